@@ -1,0 +1,1 @@
+"""Seeded speed and accuracy measurements."""

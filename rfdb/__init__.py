@@ -1,0 +1,3 @@
+"""Crustal structure from receiver functions and ambient noise."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,1 @@
+"""Velocity models, travel times, geodesy, forward modelling and kriging."""

@@ -1,0 +1,1 @@
+"""Ambient-noise numerics: arrays in, small frozen results out."""

@@ -1,0 +1,1 @@
+"""Receiver-function numerics: arrays in, small frozen results out."""

@@ -1,0 +1,1 @@
+"""From the catalog to figures and pages."""
