@@ -1,8 +1,11 @@
 """A station's receiver functions on one time axis."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+
+_EARLIEST_S, _LATEST_S = -100.0, 300.0
 
 
 @dataclass(frozen=True)
@@ -41,3 +44,42 @@ class Gather:
             back_azimuth_deg=self.back_azimuth_deg[rows],
             end_s=self.end_s[rows],
         )
+
+
+def assemble_gather(
+    radial: Sequence[np.ndarray],
+    transverse: Sequence[np.ndarray],
+    start_s: np.ndarray,
+    delta_s: np.ndarray,
+    slowness_s_km: np.ndarray,
+    back_azimuth_deg: np.ndarray,
+    gauss_a: float,
+    has_direct_pulse: bool = True,
+) -> Gather:
+    """Put traces of any start, length and sample rate on one axis that has a sample at time 0."""
+    end_s = start_s + delta_s * (np.array([len(trace) for trace in radial]) - 1)
+    # Five samples to a pulse's width resolve it; finer imports would only cost time.
+    step_s = max(round(float(delta_s.min()), 6), min(0.1, 0.25 / gauss_a))
+    first = round(max(start_s.min(), _EARLIEST_S) / step_s)
+    times_s = step_s * np.arange(first, round(min(end_s.max(), _LATEST_S) / step_s) + 1)
+
+    def on_axis(traces: Sequence[np.ndarray]) -> np.ndarray:
+        rows = np.zeros((len(traces), len(times_s)), dtype=np.float32)
+        for row, trace, start, delta in zip(rows, traces, start_s, delta_s, strict=True):
+            if abs(start - times_s[0]) < 1e-4 and abs(delta - step_s) < 1e-7:
+                row[: len(trace)] = trace[: len(row)]
+            elif len(trace):
+                row[:] = np.interp(times_s, start + delta * np.arange(len(trace)), trace, 0, 0)
+        return rows
+
+    return Gather(
+        radial=on_axis(radial),
+        transverse=on_axis(transverse),
+        start_s=float(times_s[0]),
+        delta_s=step_s,
+        slowness_s_km=slowness_s_km,
+        back_azimuth_deg=back_azimuth_deg,
+        end_s=np.minimum(end_s, times_s[-1]),
+        gauss_a=gauss_a,
+        has_direct_pulse=has_direct_pulse,
+    )

@@ -1,0 +1,5 @@
+"""`python -m rfdb`."""
+
+from rfdb.cli.main import main
+
+main()

@@ -1,0 +1,182 @@
+"""Opening a catalog, and reading and writing it in transactions."""
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rfdb.catalog import versions
+from rfdb.catalog.lock import writer_lock
+from rfdb.errors import RfdbError
+
+if TYPE_CHECKING:
+    import sqlite_utils
+
+Parameters = Sequence[Any] | Mapping[str, Any]
+_BUSY_TIMEOUT_S = 60.0
+
+
+class Catalog:
+    """An open catalog. Pass Python numbers, not NumPy's, which SQLite would store as blobs."""
+
+    def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
+        self.path = path
+        self.folder = path.parent
+        self.connection = connection
+
+    @cached_property
+    def db(self) -> "sqlite_utils.Database":
+        """The same connection in sqlite-utils. Its import is slow, so quick paths do without."""
+        import sqlite_utils
+
+        return sqlite_utils.Database(self.connection, execute_plugins=False)
+
+    def execute(self, sql: str, parameters: Parameters = ()) -> sqlite3.Cursor:
+        """Run one statement. Rows can be read by position or by column name."""
+        return self.connection.execute(sql, parameters)
+
+    def execute_many(self, sql: str, rows: Iterable[Parameters]) -> None:
+        self.connection.executemany(sql, rows)
+
+    def rows(self, sql: str, parameters: Parameters = ()) -> list[dict[str, Any]]:
+        return [dict(row) for row in self.execute(sql, parameters)]
+
+    def value(self, sql: str, parameters: Parameters = ()) -> Any:
+        """The first column of the first row, or None."""
+        rows = self.execute(sql, parameters).fetchmany(1)
+        return rows[0][0] if rows else None
+
+    def insert(self, table: str, row: Mapping[str, Any]) -> int:
+        """Insert one row and give its id. Table and column names must be rfdb's own."""
+        return self.execute(_insert_sql(table, row), tuple(row.values())).lastrowid or 0
+
+    def insert_many(self, table: str, rows: Sequence[Mapping[str, Any]]) -> None:
+        """Insert rows that all have the same keys."""
+        if rows:
+            values = ([row[column] for column in rows[0]] for row in rows)
+            self.execute_many(_insert_sql(table, rows[0]), values)
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All of the block is stored, or none. A nested block joins the outer one."""
+        if self.connection.in_transaction:
+            yield
+            return
+        self.execute("BEGIN IMMEDIATE")
+        try:
+            yield
+            self.connection.commit()
+        except BaseException:
+            self.connection.rollback()
+            raise
+
+    def recall(self, key: str, default: Any = None) -> Any:
+        """What `remember` stored under this key."""
+        text = self.value("SELECT value FROM memory WHERE key = ?", [key])
+        return default if text is None else json.loads(text)
+
+    def remember(self, key: str, value: Any) -> None:
+        """Keep a JSON value between runs. Writes nothing if it is unchanged."""
+        self.execute(
+            "INSERT INTO memory VALUES (?, ?) ON CONFLICT (key) DO UPDATE "
+            "SET value = excluded.value WHERE value != excluded.value",
+            [key, json.dumps(value, sort_keys=True)],
+        )
+
+
+def _insert_sql(table: str, columns: Iterable[str]) -> str:
+    names = list(columns)
+    return f"INSERT INTO {table} ({', '.join(names)}) VALUES ({', '.join('?' * len(names))})"
+
+
+@contextmanager
+def open_for_reading(path: Path) -> Iterator[Catalog]:
+    """One consistent view of a catalog, which no writer blocks."""
+    if not path.exists():
+        raise RfdbError(_missing(path))
+    with _explained_errors(path):
+        if _format_version(path) < versions.FORMAT_VERSION:
+            with open_for_writing(path):
+                pass
+        with _connect(path, _reading_mode(path)) as catalog:
+            catalog.execute("BEGIN")
+            yield catalog
+
+
+@contextmanager
+def open_for_writing(path: Path, create: bool = False) -> Iterator[Catalog]:
+    """The catalog, created or upgraded as need be, once no other rfdb is writing to it."""
+    if not path.exists() and not create:
+        raise RfdbError(_missing(path))
+    with _explained_errors(path):
+        if path.exists():
+            _format_version(path)  # A stranger's file is refused before anything is written.
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with writer_lock(path), _connect(path, "mode=rwc") as catalog:
+            # The write-ahead log lets readers go on during a run. The mode is left on, because
+            # changing it would lock them out; SQLite folds the log into the file on closing.
+            catalog.execute("PRAGMA journal_mode = WAL")
+            catalog.execute("PRAGMA synchronous = NORMAL")
+            catalog.execute("PRAGMA cache_size = -32000")
+            versions.bring_up_to_date(catalog)
+            catalog.execute("PRAGMA foreign_keys = ON")
+            yield catalog
+
+
+def _reading_mode(path: Path) -> str:
+    """Read-write where allowed, so that the last reader to close tidies the log away."""
+    if os.access(path, os.W_OK) and os.access(path.parent, os.W_OK):
+        return "mode=rw"
+    return "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
+
+
+@contextmanager
+def _connect(path: Path, mode: str) -> Iterator[Catalog]:
+    connection = sqlite3.connect(
+        f"{path.as_uri()}?{mode}", uri=True, isolation_level=None, timeout=_BUSY_TIMEOUT_S
+    )
+    connection.row_factory = sqlite3.Row
+    try:
+        if mode != "mode=rwc":
+            connection.execute("PRAGMA query_only = ON")
+        yield Catalog(path, connection)
+    finally:
+        with suppress(sqlite3.Error):
+            connection.close()
+
+
+def _format_version(path: Path) -> int:
+    if path.is_dir():
+        raise RfdbError(f"{path} is a folder, not an rfdb catalog: give --db a file name.")
+    with _connect(path, _reading_mode(path)) as catalog:
+        return versions.checked_version(catalog)
+
+
+def _missing(path: Path) -> str:
+    return f"There is no catalog at {path}: make one with `rfdb run PATH`, or name yours with --db."
+
+
+_CAUSES = {
+    "NOTADB": "is not an rfdb catalog: give --db another file name",
+    "FULL": "cannot grow, as the disk is full: free some space and run again; nothing is lost",
+    "IOERR": "could not be read or written: check that the disk is not full, and run again",
+    "CORRUPT": "is damaged: restore a copy, or run again from the data with another --db",
+    "BUSY": "is locked by another program: close it and run again",
+    "READONLY": "cannot be written: check the permissions of the file and its folder",
+    "CANTOPEN": "cannot be opened: check the permissions of the file and its folder",
+}
+
+
+@contextmanager
+def _explained_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        name = getattr(error, "sqlite_errorname", "SQLITE_").split("_")[1]
+        if name not in _CAUSES:
+            raise
+        raise RfdbError(f"{path} {_CAUSES[name]}.") from error

@@ -1,0 +1,84 @@
+"""Reading the waveform index and the station metadata that go with it."""
+
+import os
+from typing import NamedTuple
+
+from rfdb.catalog.connection import Catalog
+
+
+class Span(NamedTuple):
+    """A row of `spans`. The fields up to `locator` are those of a reader's SpanRef."""
+
+    path: str  # absolute
+    member: str
+    format: str
+    network: str
+    station: str
+    location: str
+    channel: str
+    start_time: float
+    end_time: float
+    sample_rate_hz: float
+    locator: str
+    azimuth_deg: float | None
+    dip_deg: float | None
+    gain: float | None
+    note: str
+    size_bytes: int
+    modified_ns: int
+
+
+class StationEpoch(NamedTuple):
+    start_time: float
+    end_time: float
+    latitude: float
+    longitude: float
+    elevation_m: float | None
+
+
+class ChannelEpoch(NamedTuple):
+    location: str
+    channel: str
+    start_time: float
+    end_time: float
+    azimuth_deg: float | None
+    dip_deg: float | None
+    gain: float | None
+
+
+_OPEN_ENDED = "coalesce(start_time, -1e12), coalesce(end_time, 1e12)"
+
+
+def station_spans(catalog: Catalog, station_id: int) -> list[Span]:
+    """A station's spans by start time."""
+    rows = catalog.execute(
+        f"SELECT {', '.join(Span._fields)} FROM spans JOIN files ON files.id = file_id "
+        "JOIN stations ON stations.id = station_id WHERE station_id = ? "
+        "ORDER BY start_time, path, member",
+        [station_id],
+    )
+    folder = str(catalog.folder)
+    # os.path, as pathlib would take longer than the query.
+    return [Span(os.path.join(folder, row[0]), *row[1:]) for row in rows]  # noqa: PTH118
+
+
+def station_epochs(catalog: Catalog, station_id: int) -> list[StationEpoch]:
+    """Where a station stood, the most trusted and newest statement first."""
+    rows = catalog.execute(
+        f"SELECT {_OPEN_ENDED}, latitude, longitude, elevation_m FROM station_epochs "
+        "JOIN files ON files.id = file_id WHERE station_id = ? "
+        "ORDER BY rank DESC, modified_ns DESC, path, start_time DESC",
+        [station_id],
+    )
+    return [StationEpoch(*row) for row in rows]
+
+
+def channel_epochs(catalog: Catalog, station_id: int) -> list[ChannelEpoch]:
+    """A station's channel metadata, the newest statement first."""
+    rows = catalog.execute(
+        f"SELECT location, channel, {_OPEN_ENDED}, azimuth_deg, dip_deg, gain FROM channel_epochs "
+        "JOIN files ON files.id = file_id WHERE station_id = ? "
+        "ORDER BY modified_ns DESC, path, start_time DESC",
+        [station_id],
+    )
+    return [ChannelEpoch(*row) for row in rows]

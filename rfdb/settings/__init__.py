@@ -1,0 +1,1 @@
+"""Every parameter, declared once as data, and the presets."""

@@ -1,0 +1,5 @@
+"""Settings."""
+
+from rfdb.settings.parameter import Parameter
+
+PARAMETERS: tuple[Parameter, ...] = ()

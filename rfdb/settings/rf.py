@@ -1,0 +1,114 @@
+"""Settings of the receiver functions, the sensor orientation and the quality control."""
+
+from functools import partial
+from typing import Any
+
+from rfdb.settings.parameter import Parameter
+
+_Setting = partial(Parameter, per_station=True)
+
+# fmt: off
+PARAMETERS = (
+    _Setting("rf.phases", ("P",), "The direct waves to use.", choices=("P", "PP", "S")),
+    _Setting("rf.min_magnitude", 5.5, "The smallest event to cut from continuous data. Records "
+             "already cut for an event are always used.", -2, 10),
+    _Setting("rf.min_distance_deg", 30.0, "The nearest event for P.", 0, 180,
+             below="rf.max_distance_deg"),
+    _Setting("rf.max_distance_deg", 95.0, "The farthest event for P.", 0, 180),
+    _Setting("rf.pp_min_distance_deg", 60.0, "The nearest event for PP.", 0, 180,
+             below="rf.pp_max_distance_deg"),
+    _Setting("rf.pp_max_distance_deg", 160.0, "The farthest event for PP.", 0, 180),
+    _Setting("rf.s_min_distance_deg", 60.0, "The nearest event for S.", 0, 180,
+             below="rf.s_max_distance_deg"),
+    _Setting("rf.s_max_distance_deg", 85.0, "The farthest event for S.", 0, 180),
+    _Setting("rf.window_start_s", -30.0, "Start of the record, relative to P or PP.", -300, -5),
+    _Setting("rf.window_end_s", 120.0, "End of the record, relative to P or PP.", 15, 600),
+    _Setting("rf.s_window_start_s", -100.0, "Start of the record, relative to S.", -300, -15),
+    _Setting("rf.s_window_end_s", 30.0, "End of the record, relative to S.", 5, 300),
+    _Setting("rf.low_hz", 0.05, "Low corner of the zero-phase band-pass; 0 for none.", 0, 5,
+             below="rf.high_hz"),
+    _Setting("rf.high_hz", 2.0, "High corner of the band-pass, capped below Nyquist.", 0.05, 50),
+    _Setting("rf.bands", ("BH", "HH", "BN", "HN", "EH", "SH", "DP"), "Where a site has several "
+             "sensors, the first of these that has a usable record; then the others, and the "
+             "lowest location code."),
+    _Setting("rf.rotation", "zrt", "The axes for P and PP. S always uses LQT.",
+             choices=("zrt", "lqt")),
+    _Setting("rf.incidence", "theory", "LQT's angle: from the slowness and the surface Vs, or "
+             "that which leaves least of the direct wave on the converted component.",
+             choices=("theory", "search")),
+    _Setting("rf.surface_vs_km_s", 3.36, "Vs below the station, for LQT's angle.", 0.1, 5),
+    _Setting("rf.method", "iterative", "The deconvolution.",
+             choices=("iterative", "waterlevel", "damped")),
+    _Setting("rf.source", "own", "Deconvolve by the station's own vertical, or by the stack of "
+             "the network's aligned verticals.", choices=("own", "array"), per_station=False),
+    _Setting("rf.gauss_a", 2.5, "Width a of the Gaussian low-pass exp(−ω²/4a²), in rad/s.", 0.1, 30),
+    _Setting("rf.s_gauss_a", 1.0, "The same for S.", 0.1, 30),
+    _Setting("rf.max_spikes", 300, "Iterative: the most spikes.", 1, 5000),
+    _Setting("rf.min_improvement_percent", 0.001, "Iterative: stop when a spike improves the "
+             "fit by less.", 0, 10),
+    _Setting("rf.water_level", 0.01, "Water level: the floor, as a share of the source's peak "
+             "power.", 1e-8, 1),
+    _Setting("rf.damping", (0.1, 0.2, 0.3, 0.4, 0.5), "Damped: the values of c to try; the one "
+             "with least noise is kept.", 1e-6, 100),
+    _Setting("rf.keep_start_s", -10.0, "The first lag stored.", -100, -1),
+    _Setting("rf.keep_end_s", 100.0, "The last lag stored.", 10, 300),
+    _Setting("rf.sample_rate_hz", 10.0, "Samples a second; raised where the Gaussian needs it.",
+             1, 200),
+
+    _Setting("orientation.correct", True, "Turn the records of a sensor whose P waves show it to "
+             "be misoriented."),
+    _Setting("orientation.min_turn_deg", 10.0, "The smallest misorientation to correct.", 0, 180),
+
+    _Setting("qc.rules", ("snr", "fit", "direct_pulse", "pre_noise", "transverse", "amplitude",
+                          "likeness", "overlap"), "The rules that can reject an RF.",
+             choices=("snr", "fit", "direct_pulse", "pre_noise", "transverse", "amplitude",
+                      "likeness", "overlap", "polarisation", "early_conversion", "none")),
+    _Setting("qc.min_snr", 1.5, "snr: rms of the source component after the onset, over that "
+             "before it.", 0, 1000),
+    _Setting("qc.min_fit_percent", 50.0, "fit: the share of the radial's power that the RF "
+             "explains.", 0, 100),
+    _Setting("qc.max_pulse_delay_s", 4.0, "direct_pulse: how late the first strong pulse may "
+             "be. Sediments delay it.", 0.2, 15),
+    _Setting("qc.min_direct_pulse", 0.6, "direct_pulse: its height over the RF's largest "
+             "absolute value.", 0, 1),
+    _Setting("qc.max_pre_noise", 0.3, "pre_noise: rms before the direct wave, over the RF's "
+             "largest absolute value.", 0, 10),
+    _Setting("qc.max_transverse", 1.5, "transverse: rms of the transverse RF over that of the "
+             "radial.", 0, 100),
+    _Setting("qc.max_amplitude", 3.0, "amplitude: the RF's rms over the station's median.", 1, 1e3),
+    _Setting("qc.min_likeness", 0.35, "likeness: correlation with the station's median RF.", -1, 1),
+    _Setting("qc.max_radial_ratio", 1.0, "polarisation: radial over vertical motion in the P "
+             "wave.", 0, 100),
+    _Setting("qc.max_conversion", 0.5, "early_conversion: the largest conversion within 5 s, "
+             "over direct P. There must be one.", 0, 10),
+)
+# fmt: on
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "zhu-kanamori-2000": {
+        "rf.method": "damped",
+        "rf.source": "array",
+        "rf.gauss_a": 5.0,
+        "orientation.correct": False,
+    },
+    "wang-2013": {
+        "rf.window_end_s": 90.0,
+        "rf.keep_end_s": 80.0,
+        "rf.high_hz": 1.0,
+        "rf.method": "waterlevel",
+        "rf.gauss_a": 0.7,
+        "orientation.correct": False,
+    },
+    "ntuli-2016": {
+        "rf.phases": ("P", "PP"),
+        "rf.max_distance_deg": 90.0,
+        "rf.pp_min_distance_deg": 30.0,
+        "rf.pp_max_distance_deg": 90.0,
+        "rf.window_end_s": 150.0,
+        "rf.keep_end_s": 50.0,
+        "rf.low_hz": 0.02,
+        "rf.gauss_a": 2.0,
+        "rf.min_improvement_percent": 0.01,
+        "qc.rules": ("snr", "direct_pulse", "overlap", "polarisation", "early_conversion"),
+    },
+}

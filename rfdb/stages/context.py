@@ -1,0 +1,112 @@
+"""What every stage is given."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sized
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from typing import TypeVar
+
+from rfdb.catalog.connection import Catalog
+from rfdb.catalog.state import Station, all_stations, find_settings, store_settings
+from rfdb.settings.values import Settings
+from rfdb.stages.workers import Result, Task, Workers
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The stations and event times that a command is narrowed to. Names may hold * and ?."""
+
+    stations: tuple[str, ...] = ()  # NET.STA or STA
+    networks: tuple[str, ...] = ()
+    since: float | None = None  # POSIX seconds
+    until: float | None = None
+
+    def has_station(self, network: str, station: str) -> bool:
+        names = (f"{network}.{station}", station)
+        return _matches(self.networks, (network,)) and _matches(self.stations, names)
+
+    def has_time(self, time: float | None) -> bool:
+        if time is None:
+            return self.since is None and self.until is None
+        return (self.since is None or time >= self.since) and (
+            self.until is None or time < self.until
+        )
+
+
+def _matches(patterns: tuple[str, ...], names: tuple[str, ...]) -> bool:
+    return not patterns or any(
+        name == pattern or fnmatchcase(name, pattern) for pattern in patterns for name in names
+    )
+
+
+@dataclass
+class Tally:
+    """What a command did, for its closing summary."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, label: str, count: int = 1) -> None:
+        """Count work that was done, under a label such as "RFs computed"."""
+        if count:
+            self.counts[label] += count
+
+    def note(self, sentence: str) -> None:
+        """Tell the user something, once."""
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+
+@dataclass
+class Context:
+    catalog: Catalog
+    settings: Settings
+    workers: Workers = field(default_factory=Workers)
+    scope: Scope = Scope()
+    tally: Tally = field(default_factory=Tally)
+    read_only: bool = False
+    _settings_ids: dict[tuple[str, str], int] = field(default_factory=dict)
+
+    def stations(self) -> list[Station]:
+        """The stations in scope, by name."""
+        stations = all_stations(self.catalog)
+        return [each for each in stations if self.scope.has_station(each.network, each.station)]
+
+    def settings_id(self, stage: str, sections: Iterable[str], station_name: str = "") -> int:
+        """The id of a stage's settings at a station. When read-only, 0 if they are new."""
+        settings = self.settings.for_station(station_name)
+        key = (stage, "" if settings is self.settings else station_name)
+        if key not in self._settings_ids:
+            look_up = find_settings if self.read_only else store_settings
+            self._settings_ids[key] = look_up(self.catalog, stage, settings.subset(*sections)) or 0
+        return self._settings_ids[key]
+
+    def map(
+        self,
+        function: Callable[[Task], Result],
+        tasks: Iterable[Task],
+        label: str,
+        total: int | None = None,
+        local: bool = False,
+    ) -> Iterator[Result]:
+        """`function` of each task, in order, on the workers, with a progress bar.
+
+        `tasks` may be a generator that reads the catalog: it runs in the calling thread.
+        `local` keeps the work off a cluster.
+        """
+        total = len(tasks) if isinstance(tasks, Sized) else total
+        return self.track(self.workers.map(function, tasks, local), label, total)
+
+    def track(self, items: Iterable[Item], label: str, total: int | None = None) -> Iterator[Item]:
+        """The items, with a progress bar if standard error is a terminal."""
+        total = len(items) if isinstance(items, Sized) else total
+        if total == 0 or not sys.stderr.isatty():
+            yield from items
+            return
+        from rich.console import Console
+        from rich.progress import track
+
+        yield from track(items, label, total, console=Console(stderr=True), transient=True)

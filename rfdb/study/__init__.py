@@ -1,0 +1,1 @@
+"""`Study`: one catalog and the verbs that act on it, a file to each topic."""

@@ -1,0 +1,7 @@
+"""Verbs."""
+
+from rfdb.study.base import StudyBase
+
+
+class ImagingVerbs(StudyBase):
+    pass
