@@ -126,6 +126,7 @@ CREATE TABLE selections (
     accepted_inputs TEXT NOT NULL,        -- a fingerprint of the accepted RFs alone
     n_accepted INTEGER NOT NULL,          -- of P and PP
     n_rejected INTEGER NOT NULL,
+    n_verdicts INTEGER NOT NULL,          -- of every phase
     misorientation_deg REAL,              -- of the sensor epoch with most events
     note TEXT NOT NULL,                   -- other sets of RFs, corrections and assumptions
     warning TEXT NOT NULL,                -- a doubt about the RFs that should lower the grade

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from rfdb.catalog import overview
 from rfdb.stages.context import Context
 
 
@@ -19,17 +20,8 @@ class Summary:
     site: Path | None = None
 
     def __repr__(self) -> str:
-        lines = [f"{count:>9,}  {label}" for label, count in self.done.items()]
-        lines = lines or ["Nothing new to do."]
-        if self.skipped:
-            reasons = ", ".join(f"{count:,} {reason}" for reason, count in self.skipped.items())
-            lines.append(f"Skipped:   {reasons} (see `rfdb why NET.STA`, or the view `skipped`)")
-        if self.grades:
-            grades = ", ".join(f"{count:,} {grade}" for grade, count in self.grades.items())
-            lines.append(f"Grades:    {grades}")
-        if self.settings:
-            lines.append(f"Settings:  {' '.join(self.settings)}")
-        lines += self.notes
+        lines = _counted(self.done) or ["Nothing new to do."]
+        lines += _state(self.skipped, self.grades, self.settings) + self.notes
         if self.catalog:
             lines.append(f"Catalog:   {self.catalog}")
         if self.site:
@@ -37,12 +29,50 @@ class Summary:
         return "\n".join(lines)
 
 
+@dataclass(frozen=True, repr=False)
+class Status:
+    """What a catalog holds and what is stale. It prints as a short report."""
+
+    holdings: dict[str, int]
+    stale: dict[str, int]  # units of work by stage
+    settings: list[str]
+    skipped: dict[str, int]
+    grades: dict[str, int]
+
+    def __repr__(self) -> str:
+        stale = ", ".join(f"{stage} ({count:,})" for stage, count in self.stale.items())
+        last = f"Stale:     {stale}; `rfdb run` updates them" if stale else "All is up to date."
+        state = _state(self.skipped, self.grades, self.settings)
+        return "\n".join([*_counted(self.holdings), *state, last])
+
+
+def _counted(counts: dict[str, int]) -> list[str]:
+    return [f"{count:>9,}  {label}" for label, count in counts.items()]
+
+
+def _state(skipped: dict[str, int], grades: dict[str, int], settings: list[str]) -> list[str]:
+    def listed(counts: dict[str, int]) -> str:
+        return ", ".join(f"{count:,} {name}" for name, count in counts.items())
+
+    lines = []
+    if skipped:
+        lines.append(f"Skipped:   {listed(skipped)} (see `rfdb why NET.STA`, or the view skipped)")
+    if grades:
+        lines.append(f"Grades:    {listed(grades)}")
+    if settings:
+        lines.append(f"Settings:  {' '.join(settings)}")
+    return lines
+
+
 def summarise(context: Context, site: Path | None = None) -> Summary:
     """The summary of what has been done in this context."""
+    catalog = context.catalog
     return Summary(
         dict(context.tally.counts),
         context.tally.notes,
         context.settings.differences(),
-        catalog=context.catalog.path,
-        site=site,
+        overview.skip_counts(catalog),
+        overview.grade_counts(catalog),
+        catalog.path,
+        site,
     )

@@ -1,0 +1,99 @@
+"""Writing rfdb's own receiver functions, array sources and orientations."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from rfdb.catalog.connection import Catalog
+
+
+class Event(NamedTuple):
+    id: int
+    time: float
+    latitude: float
+    longitude: float
+    depth_km: float | None
+    magnitude: float | None
+
+
+class Correction(NamedTuple):
+    sensor: str
+    start_time: float
+    end_time: float
+    turn_deg: float
+    mirrored: bool
+
+
+def all_events(catalog: Catalog) -> list[Event]:
+    query = f"SELECT {', '.join(Event._fields)} FROM events ORDER BY time, latitude, longitude"
+    return [Event(*row) for row in catalog.execute(query)]
+
+
+def stored_inputs(
+    catalog: Catalog, station_id: int, settings_id: int
+) -> dict[tuple[int, str], str]:
+    """The fingerprint of each stored result, by event id and phase."""
+    rows = catalog.execute(
+        "SELECT event_id, phase, inputs FROM rfs WHERE station_id = ? AND settings_id = ?",
+        [station_id, settings_id],
+    )
+    return {(event_id, phase): inputs for event_id, phase, inputs in rows}
+
+
+def delete_rfs(
+    catalog: Catalog, station_id: int, settings_id: int, keys: Iterable[tuple[int, str]]
+) -> None:
+    catalog.execute_many(
+        "DELETE FROM rfs WHERE station_id = ? AND settings_id = ? AND event_id = ? AND phase = ?",
+        [(station_id, settings_id, *key) for key in keys],
+    )
+
+
+def store_rf(catalog: Catalog, row: Mapping[str, Any], traces: Mapping[str, Any] | None) -> None:
+    delete_rfs(catalog, row["station_id"], row["settings_id"], [(row["event_id"], row["phase"])])
+    rf_id = catalog.insert("rfs", row)
+    if traces:
+        catalog.insert("rf_traces", {"rf_id": rf_id, **traces})
+
+
+def array_source(catalog: Catalog, event_id: int, settings_id: int, phase: str) -> bytes | None:
+    return catalog.value(
+        "SELECT samples FROM array_sources WHERE event_id = ? AND settings_id = ? AND phase = ?",
+        [event_id, settings_id, phase],
+    )
+
+
+def forget_array_sources(catalog: Catalog) -> None:
+    """Drop the sources, and have every station's RFs checked against the new ones."""
+    with catalog.transaction():
+        catalog.execute("DELETE FROM array_sources")
+        catalog.execute("UPDATE station_stages SET inputs = '' WHERE stage = 'rf'")
+
+
+def particle_motions(catalog: Catalog, station_id: int, settings_id: int) -> list[dict[str, Any]]:
+    return catalog.rows(
+        "SELECT sensor, time, back_azimuth_deg, p_radial, p_transverse, p_coherence, snr "
+        "FROM rfs JOIN events ON events.id = event_id WHERE station_id = ? AND settings_id = ? "
+        "AND p_radial IS NOT NULL AND NOT overlaps ORDER BY sensor, time, phase",
+        [station_id, settings_id],
+    )
+
+
+def corrections(catalog: Catalog, station_id: int, settings_id: int) -> list[Correction]:
+    rows = catalog.execute(
+        "SELECT sensor, coalesce(start_time, -1e12), coalesce(end_time, 1e12), correction_deg, "
+        "mirrored FROM orientations WHERE station_id = ? AND settings_id = ? "
+        "AND correction_deg IS NOT NULL ORDER BY 1, 2",
+        [station_id, settings_id],
+    )
+    return [Correction(*row) for row in rows]
+
+
+def replace_orientations(
+    catalog: Catalog, station_id: int, settings_id: int, rows: Sequence[Mapping[str, Any]]
+) -> None:
+    key = {"station_id": station_id, "settings_id": settings_id}
+    catalog.execute(
+        "DELETE FROM orientations WHERE station_id = :station_id AND settings_id = :settings_id",
+        key,
+    )
+    catalog.insert_many("orientations", [{**key, **row} for row in rows])

@@ -1,0 +1,44 @@
+"""A user's SQL, which may only read."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rfdb.catalog.connection import Catalog, Parameters
+from rfdb.errors import RfdbError
+
+_READS = {
+    sqlite3.SQLITE_SELECT,
+    sqlite3.SQLITE_READ,
+    sqlite3.SQLITE_FUNCTION,
+    sqlite3.SQLITE_RECURSIVE,
+}
+_PRAGMAS = {"table_info", "table_xinfo", "table_list", "index_list", "foreign_key_list"}
+
+
+def _authorise(action: int, first: str | None, second: str | None, *_: str | None) -> int:
+    allowed = (
+        (action in _READS and second != "load_extension")
+        or (action == sqlite3.SQLITE_PRAGMA and first in _PRAGMAS)
+        # SQLite asks this when it sets up json_each; the connection cannot write in any case.
+        or (action == sqlite3.SQLITE_UPDATE and first == "sqlite_master")
+    )
+    return sqlite3.SQLITE_OK if allowed else sqlite3.SQLITE_DENY
+
+
+@contextmanager
+def user_query(
+    catalog: Catalog, query: str, parameters: Parameters = ()
+) -> Iterator[sqlite3.Cursor]:
+    catalog.connection.set_authorizer(_authorise)
+    # Gives Python a turn now and then, so that Ctrl-C can stop a long query.
+    catalog.connection.set_progress_handler(lambda: None, 1_000_000)
+    try:
+        yield catalog.execute(query, parameters)
+    except sqlite3.Error as error:
+        if "authoriz" in str(error) or "readonly" in str(error):
+            raise RfdbError("Only reading is allowed here: give a SELECT query.") from None
+        raise RfdbError(
+            f"The query failed: {str(error).rstrip('.')}. "
+            "Start from the views station_results, rf_summary and skipped."
+        ) from None

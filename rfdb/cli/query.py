@@ -1,0 +1,67 @@
+"""Asking the catalog."""
+
+import csv
+import json
+import math
+import sys
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+from typer import Argument, Option, echo
+
+import rfdb
+from rfdb.cli import options as o
+from rfdb.cli.app import app
+from rfdb.errors import UsageError
+
+
+@app.command()
+def status(db: o.Db = o.DEFAULT_DB) -> None:
+    """Show what the catalog holds and what is stale."""
+    echo(rfdb.Study(db).status())
+
+
+@app.command()
+def sql(
+    query: Annotated[str, Argument(help="A SELECT query.")],
+    as_csv: Annotated[bool, Option("--csv", help="Print CSV.")] = False,
+    as_json: Annotated[bool, Option("--json", help="Print a list of objects.")] = False,
+    db: o.Db = o.DEFAULT_DB,
+) -> None:
+    """Run a read-only SQL query."""
+    if as_csv and as_json:
+        raise UsageError("--csv and --json cannot go together: give one of them.")
+    with rfdb.Study(db)._cursor(query) as cursor:
+        columns = [column[0] for column in cursor.description or ()]
+        rows = ([_printable(value) for value in row] for row in cursor)
+        if as_json:
+            echo(json.dumps([dict(zip(columns, row, strict=True)) for row in rows], indent=1))
+        elif as_csv:
+            writer = csv.writer(sys.stdout, lineterminator="\n")
+            writer.writerow(map(_inert, columns))
+            writer.writerows(map(_inert, row) for row in rows)
+        else:
+            _print_table(columns, list(rows))
+
+
+def _printable(value: Any) -> Any:
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return f"<{len(value)} bytes>" if isinstance(value, bytes) else value
+
+
+def _inert(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula is marked as text."""
+    return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@\t\r") else value
+
+
+def _print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    def text(value: Any) -> str:
+        if isinstance(value, float):
+            return f"{value:.6g}" if abs(value) < 1e5 else f"{value:.2f}"
+        return "" if value is None else str(value)
+
+    lines = [list(columns), *([text(value) for value in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * min(width, 40) for width in widths])
+    echo("\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines))

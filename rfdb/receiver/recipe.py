@@ -1,0 +1,194 @@
+"""One three-component record to one receiver function."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from rfdb.receiver import deconvolve, prepare, rotate
+from rfdb.receiver.orientation import ParticleMotion, measure_motion
+from rfdb.receiver.prepare import Piece, UnusableRecordError
+
+_NEEDED_S = {"P": (-15.0, 40.0), "PP": (-15.0, 40.0), "S": (-40.0, 10.0)}
+_LARGEST_DELAY_S = 5.0
+
+
+class Channel(NamedTuple):
+    code: str
+    pieces: Sequence[Piece]
+    azimuth_deg: float
+    dip_deg: float
+    gain: float
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The `rf` settings as they apply to one phase."""
+
+    phase: str
+    values: Mapping[str, Any]
+
+    def _of_phase(self, key: str) -> float:
+        return self.values["s_" + key if self.phase == "S" else key]
+
+    @property
+    def window_s(self) -> tuple[float, float]:
+        return self._of_phase("window_start_s"), self._of_phase("window_end_s")
+
+    @property
+    def gauss_a(self) -> float:
+        return self._of_phase("gauss_a")
+
+    @property
+    def rotation(self) -> str:
+        return "lqt" if self.phase == "S" else self.values["rotation"]
+
+    @property
+    def rate_hz(self) -> float:
+        return max(self.values["sample_rate_hz"], float(np.ceil(4 * self.gauss_a)))
+
+
+@dataclass(frozen=True)
+class Record:
+    """Filtered Z, R and T on the recipe's whole window, zero where there were no data."""
+
+    zrt: np.ndarray
+    times_s: np.ndarray
+    covered_s: tuple[float, float]
+    motion: ParticleMotion  # along the stated axes, before any correction
+
+
+@dataclass(frozen=True)
+class ReceiverFunction:
+    """Unit-peak traces, timed from the direct wave. S RFs are reversed in time and sign."""
+
+    radial: np.ndarray
+    transverse: np.ndarray
+    vertical: np.ndarray | None
+    start_s: float
+    delta_s: float
+    fit_percent: float
+    snr: float
+
+    @property
+    def times_s(self) -> np.ndarray:
+        return self.start_s + self.delta_s * np.arange(len(self.radial))
+
+
+def prepare_record(
+    channels: Sequence[Channel],
+    back_azimuth_deg: float,
+    recipe: Recipe,
+    turn_deg: float = 0.0,
+    mirrored: bool = False,
+) -> Record:
+    """Check, align, filter and rotate three channels, correcting a turned or mirrored sensor."""
+    (start_s, end_s), rate_hz = recipe.window_s, recipe.rate_hz
+    needed_s = max(_NEEDED_S[recipe.phase][0], start_s), min(_NEEDED_S[recipe.phase][1], end_s)
+    pieces = [prepare.covering_piece(each.pieces, needed_s, each.code) for each in channels]
+    first_s = max(start_s, *(piece.start_s for piece in pieces))
+    last_s = min(end_s, *(piece.end_s for piece in pieces))
+    times_s = np.arange(round(start_s * rate_hz), round(end_s * rate_hz) + 1) / rate_hz
+    band_hz = recipe.values["low_hz"], recipe.values["high_hz"]
+    traces = np.empty((3, len(times_s)))
+    for trace, channel, whole in zip(traces, channels, pieces, strict=True):
+        piece = prepare.cut(whole, first_s, last_s)
+        prepare.check_signal(piece, channel.code)
+        trace[:] = prepare.filter_and_resample(piece, times_s[0], len(trace), rate_hz, band_hz)
+        trace /= channel.gain
+    levels = np.abs(traces).max(axis=1)
+    if levels.min() < 0.005 * levels.max():
+        raise UnusableRecordError(
+            "dead_channel",
+            f"{channels[int(levels.argmin())].code} is over 200 times weaker than another "
+            "channel: it is dead, or its gain is wrong",
+        )
+    traces /= levels.max()
+    azimuth_deg = np.array([channel.azimuth_deg for channel in channels])
+    dip_deg = np.array([channel.dip_deg for channel in channels])
+    zrt = rotate.to_zrt(traces, azimuth_deg, dip_deg, back_azimuth_deg)
+    motion = measure_motion(zrt, times_s)
+    if turn_deg or mirrored:
+        azimuth_deg = turn_deg + (-azimuth_deg if mirrored else azimuth_deg)
+        zrt = rotate.to_zrt(traces, azimuth_deg, dip_deg, back_azimuth_deg)
+    return Record(zrt, times_s, (first_s, last_s), motion)
+
+
+def compute_rf(
+    record: Record, slowness_s_km: float, recipe: Recipe, array_source: np.ndarray | None = None
+) -> ReceiverFunction:
+    """Deconvolve a record by its own source component, or by an array source."""
+    source, converted, transverse = _components(record, slowness_s_km, recipe)
+    first_s, last_s = record.covered_s
+    snr = _snr(source, record.times_s, first_s)
+    if recipe.phase == "S":
+        source, converted, transverse = source[::-1], -converted[::-1], transverse[::-1]
+        last_s = -first_s
+    responses = [converted, transverse]
+    if array_source is not None:
+        responses.append(source)
+        source = _aligned(array_source, source, record.times_s)
+    values = recipe.values
+    lags_s = values["keep_start_s"], min(values["keep_end_s"], round(last_s))
+    common = (np.array(responses), source, 1 / recipe.rate_hz, recipe.gauss_a, lags_s)
+    if values["method"] == "iterative":
+        result = deconvolve.deconvolve_iterative(
+            *common, values["max_spikes"], values["min_improvement_percent"]
+        )
+    elif values["method"] == "waterlevel":
+        result = deconvolve.deconvolve_water_level(*common, values["water_level"])
+    else:
+        result = deconvolve.deconvolve_damped(*common, values["damping"])
+    traces, vertical = result.traces, None
+    if array_source is not None:
+        traces = traces / np.abs(traces[2, np.abs(result.times_s) <= 1]).max()
+        vertical = traces[2]
+    fit_percent = float(result.fit_percent[0])
+    return ReceiverFunction(
+        traces[0], traces[1], vertical, result.start_s, result.delta_s, fit_percent, snr
+    )
+
+
+def stack_sources(records: Sequence[Record]) -> np.ndarray:
+    """An event's array source: the verticals aligned on the clearest, weighted by their SNR."""
+    times_s = records[0].times_s
+    snrs = np.array([_snr(each.zrt[0], times_s, each.covered_s[0]) for each in records])
+    verticals = [each.zrt[0] / np.linalg.norm(each.zrt[0]) for each in records]
+    clearest = verticals[int(snrs.argmax())]
+    aligned = [_aligned(vertical, clearest, times_s) for vertical in verticals]
+    return np.average(aligned, axis=0, weights=np.minimum(snrs, 5.0) ** 2)
+
+
+def _aligned(trace: np.ndarray, reference: np.ndarray, times_s: np.ndarray) -> np.ndarray:
+    """`trace` shifted, and reversed if need be, to match the reference's direct wave."""
+    size = fft.next_fast_len(2 * len(trace), True)
+    onset = np.where((times_s > -10) & (times_s < 30), reference, 0)
+    correlation = fft.irfft(fft.rfft(onset, size) * fft.rfft(trace, size).conj(), size)
+    reach = round(_LARGEST_DELAY_S / (times_s[1] - times_s[0]))
+    lags = np.arange(-reach, reach + 1)
+    lag = lags[np.abs(correlation[lags]).argmax()]
+    return np.sign(correlation[lag]) * np.roll(np.pad(trace, reach), lag)[reach:-reach]
+
+
+def _components(record: Record, slowness_s_km: float, recipe: Recipe) -> np.ndarray:
+    """The source, converted and transverse components."""
+    if recipe.rotation == "zrt":
+        return record.zrt
+    is_s = recipe.phase == "S"
+    if recipe.values["incidence"] == "search":
+        direct = (record.times_s >= -2) & (record.times_s <= 6)
+        incidence_deg = rotate.searched_incidence_deg(record.zrt[:, direct], is_s)
+    else:
+        theory = rotate.s_incidence_deg if is_s else rotate.apparent_incidence_deg
+        incidence_deg = theory(slowness_s_km, recipe.values["surface_vs_km_s"])
+    lqt = rotate.to_lqt(record.zrt, incidence_deg)
+    return lqt[[1, 0, 2]] if is_s else lqt
+
+
+def _snr(source: np.ndarray, times_s: np.ndarray, first_s: float) -> float:
+    """The rms from −2 to 15 s, over that of up to 22 s that end 3 s before the onset."""
+    noise = source[(times_s >= min(max(first_s + 3, -25), -4)) & (times_s <= -3)]
+    signal = source[(times_s >= -2) & (times_s <= 15)]
+    return float(np.sqrt(np.mean(signal**2) / max(np.mean(noise**2), 1e-12)))

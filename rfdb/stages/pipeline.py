@@ -1,0 +1,25 @@
+"""The order of the stages."""
+
+from rfdb.stages import ccp, noise, quality, results, rf, stack, velocity
+from rfdb.stages.context import Context
+
+_STAGES = {
+    "receiver functions": rf,
+    "quality control": quality,
+    "stacks": stack,
+    "results": results,
+    "velocity analysis": velocity,
+    "CCP": ccp,
+    "ambient noise": noise,
+}
+
+
+def update(context: Context) -> None:
+    """Bring everything that is stale up to date."""
+    for stage in _STAGES.values():
+        stage.update(context)
+
+
+def count_stale(context: Context) -> dict[str, int]:
+    """Stale units of work by stage. Redoing one stage may make later ones stale too."""
+    return {name: count for name, stage in _STAGES.items() if (count := stage.count_stale(context))}

@@ -1,0 +1,108 @@
+"""The main job, and its steps one by one."""
+
+from pathlib import Path
+from typing import Unpack
+
+from rfdb.catalog import overview, rf_store
+from rfdb.errors import RfdbError, UsageError
+from rfdb.stages import pipeline
+from rfdb.stages.context import Context
+from rfdb.stages.ingest import ingest
+from rfdb.study.base import NarrowedOptions, Options, PathLike, Paths, as_paths
+from rfdb.study.configuration import FILE_NAME, settings_template
+from rfdb.study.reporting import ReportingVerbs
+from rfdb.study.summary import Summary, summarise
+
+
+class PipelineVerbs(ReportingVerbs):
+    def run(
+        self,
+        paths: Paths = None,
+        *,
+        site: PathLike | None = None,
+        report: bool = True,
+        dialect: str | None = None,
+        **options: Unpack[Options],
+    ) -> Summary:
+        """Ingest files and folders, compute what is stale, and write the site.
+
+        With no paths, the earlier ones are scanned again.
+        """
+        given = _existing(paths)
+        with self._writing(create=bool(given), **options) as context:
+            ingest(context, given, dialect)
+            _compute(context)
+            if not overview.has_results(context.catalog):
+                raise RfdbError(_why_nothing(context, given))
+            return summarise(context, self._write_site(context, site) if report else None)
+
+    def ingest(
+        self, paths: Paths = None, *, dialect: str | None = None, **options: Unpack[Options]
+    ) -> Summary:
+        """Index waveforms and read events, stations and other tools' RFs. Computes nothing."""
+        given = _existing(paths)
+        with self._writing(create=bool(given), **options) as context:
+            ingest(context, given, dialect)
+            holdings = overview.holdings(context.catalog)
+            if not holdings["events"] and not holdings["stations"]:
+                raise RfdbError(_why_nothing(context, given))
+            return summarise(context)
+
+    def compute(
+        self, *, renew_sources: bool = False, **options: Unpack[NarrowedOptions]
+    ) -> Summary:
+        """Compute what is stale. `renew_sources` stacks the stored array sources afresh."""
+        with self._writing(**options) as context:
+            if not context.stations():
+                raise RfdbError("No station to compute: check the names, or ingest some data.")
+            if renew_sources:
+                rf_store.forget_array_sources(context.catalog)
+            _compute(context)
+            return summarise(context)
+
+    def init(self) -> Path:
+        """Write an rfdb.toml beside the catalog, with every setting explained."""
+        path = self.path.with_name(FILE_NAME)
+        if path.exists():
+            raise RfdbError(f"{path} exists already: edit it, or move it away for a fresh one.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(settings_template(), encoding="utf-8")
+        return path
+
+
+def _existing(paths: Paths) -> list[Path]:
+    given = as_paths(paths)
+    for path in given:
+        if not path.exists():
+            raise UsageError(f"{path} does not exist: check the path.")
+    return given
+
+
+def _compute(context: Context) -> None:
+    pipeline.update(context)
+    if context.tally.counts:
+        context.catalog.remember("latest_change", dict(context.tally.counts))
+    known = {station.name for station in context.stations()}
+    if context.scope.stations == context.scope.networks == ():
+        for name in sorted(set(context.settings.stations) - known):
+            context.tally.note(f"There is no station {name}, so its own settings do nothing.")
+
+
+def _why_nothing(context: Context, paths: list[Path]) -> str:
+    found = overview.time_ranges(context.catalog)
+    if found["data_from"] is None:
+        where = ", ".join(map(str, paths)) or "the catalog's folders"
+        example = f" ({found['file_problem'].rstrip('.')})" if found["file_problem"] else ""
+        return f"No waveforms or RFs were found in {where}{example}: give miniSEED or SAC files."
+    data = f"the data cover {found['data_from']} to {found['data_to']}"
+    if not found["n_events"]:
+        return f"No RFs: {data}, but no file names an event; add QuakeML or a table of events."
+    if found["pair_problem"]:
+        return (
+            f"No record gave an RF, mostly for {found['pair_problem']}; "
+            "`rfdb why NET.STA` tells of each."
+        )
+    return (
+        f"No RFs: {data}, and hold no P wave of the {found['n_events']} events, which are from "
+        f"{found['events_from']} to {found['events_to']}; add the events of that time."
+    )

@@ -1,0 +1,40 @@
+"""The public face of a catalog."""
+
+from html import escape
+from pathlib import Path
+from typing import Unpack
+
+from rfdb.study.base import Options, PathLike
+from rfdb.study.exchange import ExchangeVerbs
+from rfdb.study.imaging import ImagingVerbs
+from rfdb.study.noise import NoiseVerbs
+from rfdb.study.pipeline import PipelineVerbs
+from rfdb.study.queries import QueryVerbs
+from rfdb.study.review import ReviewVerbs
+from rfdb.study.summary import Summary
+
+
+class Study(PipelineVerbs, QueryVerbs, ReviewVerbs, ExchangeVerbs, ImagingVerbs, NoiseVerbs):
+    """One catalog, and the command line's verbs. `path` defaults to RFDB_DB or catalog.db.
+
+    Verbs that compute take `settings={"section.key": value}`, `preset`, `reset`, `jobs` and
+    `scheduler`. Some can be narrowed by `station`, `network`, `since` and `until`.
+    """
+
+    def demo(self, folder: PathLike | None = None, **options: Unpack[Options]) -> Summary:
+        """Write a synthetic study to `data` in a folder (by default the catalog's), and run it."""
+        from rfdb.demo.network import write_demo
+
+        data = Path(folder or self.path.parent) / "data"
+        write_demo(data)
+        return self.run(data, **options)
+
+    def __repr__(self) -> str:
+        return f"Study({str(self.path)!r})"
+
+    def _repr_html_(self) -> str:
+        title = f"<b>{escape(repr(self))}</b>"
+        if not self.path.exists():
+            return f"{title}<p>No catalog yet: call <code>run(folder)</code>.</p>"
+        table = self.results().to_html(index=False, max_rows=12, na_rep="")
+        return f"{title}<pre>{escape(repr(self.status()))}</pre>{table}"
