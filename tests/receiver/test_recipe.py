@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+from rfdb.receiver.prepare import Piece, UnusableRecordError
+from rfdb.receiver.recipe import Channel, Recipe, compute_rf, prepare_record
+from rfdb.settings.values import Settings
+
+BACK_AZIMUTH_DEG = 70.0
+RECIPE = Recipe("P", Settings().section("rf"))
+
+
+def source(t):
+    return 1e4 * (np.exp(-((2 * (t - 1)) ** 2)) - 0.6 * np.exp(-((1.5 * (t - 2.2)) ** 2)))
+
+
+def channel(azimuth_deg, dip_deg, rate_hz=20.0, start_s=-40.0, end_s=130.0, gain=1.0):
+    t = np.arange(start_s, end_s, 1 / rate_hz)
+    up, radial = source(t), 0.4 * source(t) + 0.15 * source(t - 4)
+    along = np.cos(np.radians(azimuth_deg - BACK_AZIMUTH_DEG - 180))
+    dip = np.radians(dip_deg)
+    samples = gain * (-np.sin(dip) * up + np.cos(dip) * along * radial + 50 + 0.01 * t)
+    return Channel("BH?", [Piece(start_s, rate_hz, samples)], azimuth_deg, dip_deg, gain)
+
+
+def receiver_function(channels, recipe=RECIPE):
+    return compute_rf(prepare_record(channels, BACK_AZIMUTH_DEG, recipe), 0.06, recipe)
+
+
+def split(whole, first_end, second_start):
+    start_s, rate_hz, samples = whole.pieces[0]
+    late = Piece(start_s + second_start / rate_hz, rate_hz, samples[second_start:])
+    return whole._replace(pieces=[late, Piece(start_s, rate_hz, samples[:first_end])])
+
+
+def changed(whole, change):
+    piece = whole.pieces[0]
+    return whole._replace(pieces=[piece._replace(samples=change(piece.samples))])
+
+
+Z, N, E = channel(0, -90), channel(0, 0), channel(90, 0)
+
+
+@pytest.mark.parametrize(
+    "channels",
+    [
+        pytest.param([Z, N, E], id="plain"),
+        pytest.param([channel(0, 90), channel(238, 0), channel(328, 0)], id="odd axes"),
+        pytest.param([Z, channel(0, 0, gain=7), channel(90, 0, gain=0.5)], id="gains"),
+        pytest.param([Z, channel(0, 0, start_s=-40.025), E], id="half a sample apart"),
+        pytest.param(
+            [channel(0, -90, 200), channel(0, 0, 19.99999), channel(90, 0, 5)], id="rates"
+        ),
+        pytest.param([channel(0, -90, start_s=-16, end_s=41), N, E], id="short"),
+        pytest.param([split(Z, 830, 830), split(N, 900, 700), split(E, 3000, 3100)], id="pieces"),
+    ],
+)
+def test_the_rf_is_the_same_however_the_motion_was_recorded(channels):
+    rf = receiver_function(channels)
+    t = rf.times_s
+    expected = 0.4 * np.exp(-((2.5 * t) ** 2)) + 0.15 * np.exp(-((2.5 * (t - 4)) ** 2))
+    np.testing.assert_allclose(rf.radial, expected, atol=0.01)
+    assert np.abs(rf.transverse).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("vertical", "reason"),
+    [
+        (changed(Z, np.zeros_like), "dead_channel"),
+        (changed(Z, lambda samples: samples * 1e-5), "dead_channel"),
+        (changed(Z, lambda samples: np.clip(samples, -2000, 2000)), "clipped"),
+        (changed(Z, lambda samples: np.where(samples > 5000, np.nan, samples)), "not_finite"),
+        (split(Z, 900, 1000), "gap"),
+        (channel(0, -90, end_s=30), "short_record"),
+        (channel(5, 0), "bad_orientation"),
+    ],
+)
+def test_an_unusable_record_is_refused_with_its_reason(vertical, reason):
+    with pytest.raises(UnusableRecordError) as refusal:
+        receiver_function([vertical, N, E])
+    assert refusal.value.reason == reason
+
+
+@pytest.mark.parametrize("incidence", ["theory", "search"])
+def test_lqt_takes_direct_p_off_q_and_keeps_the_conversion(incidence):
+    values = Settings({"rf.rotation": "lqt", "rf.incidence": incidence}).section("rf")
+    rf = receiver_function([Z, N, E], Recipe("P", values))
+    assert abs(np.interp(0, rf.times_s, rf.radial)) < 0.04
+    assert np.interp(4, rf.times_s, rf.radial) == pytest.approx(0.13, abs=0.02)
