@@ -6,7 +6,7 @@ CREATE TABLE stacks (
     station_id INTEGER NOT NULL REFERENCES stations ON DELETE CASCADE,
     settings_id INTEGER NOT NULL REFERENCES settings,
     inputs TEXT NOT NULL,
-    n_rf INTEGER NOT NULL,                -- with 0, the columns below are NULL
+    n_rf INTEGER NOT NULL,                -- with 0, the columns below mean nothing
     gauss_a REAL,
     vp_km_s REAL,                         -- of the crust, as assumed
     slowness_s_km REAL,                   -- the RFs' root mean square
@@ -16,8 +16,10 @@ CREATE TABLE stacks (
     ps_rival REAL,                        -- the next highest pulse, as a share of it
     ps_depth_km REAL,                     -- the pick's depth in IASP91 (Wang 2013)
     first_pulse_s REAL,                   -- lag of the first strong pulse; NULL after LQT
+    direct_amplitude REAL,                -- its height
+    noise REAL,                           -- the amplitude that a phase must stand out from
     back_azimuth_gap_deg REAL,            -- the widest gap between events
-    dip_ratio REAL,                       -- rms of harmonic order 1 (dip) and of order 2
+    dip_ratio REAL,                       -- height of harmonic order 1 (dip) and of order 2
     anisotropy_ratio REAL,                --   (anisotropy) over Ps; NULL if cover is too poor
     sector_spread_km REAL,                -- range of H among the back-azimuth sectors
     UNIQUE (station_id, settings_id)
@@ -36,7 +38,7 @@ CREATE TABLE peaks (
     t_ps_s REAL NOT NULL,                 -- predicted at 0.06 s/km
     h_curvature_km REAL,                  -- the errors of Zhu & Kanamori (2000)
     vpvs_curvature REAL,
-    amplitude REAL,                       -- of the stack; this and the rest are for hk only
+    amplitude REAL,                       -- of the stack; 0, like the rest, unless hk
     height REAL,                          -- as a share of the highest peak
     bootstrap_share REAL,                 -- of the resamplings in which it is the highest
     ps_sigma REAL,                        -- each phase's amplitude in units of the noise,
@@ -65,13 +67,13 @@ CREATE TABLE sediments (
 );
 
 -- The arrays that a station's page draws. Traces are moved out to Ps at 0.06 s/km.
---   h_km, vpvs, surface    the H-κ stack, (vpvs, h_km), thinned for display; float16
+--   h_km, vpvs, surface    the H-κ stack, (vpvs, h_km), thinned, over its largest; float16
 --   bootstrap              (resamplings, 2): H and Vp/Vs of each one's highest point
 --   times_s                the time axis of the next four
 --   stack                  (3, times): radial mean, its standard error, transverse mean
 --   sector_stacks          (sectors, times)
 --   harmonics              (5, times): constant, cos, sin, cos 2, sin 2 of back-azimuth
---   sectors                (sectors, 4): central back-azimuth, RFs, H, Vp/Vs
+--   sectors                (sectors, 4): central back-azimuth, RFs, H (near the top peak's), Vp/Vs
 --   history                (steps, 3): the first n RFs, and H and Vp/Vs from those alone
 --   sediment_fit           (3, samples): time, observed stack, modelled RF
 CREATE TABLE stack_arrays (

@@ -1,0 +1,64 @@
+"""What a station's stack offers to the choice of an answer. Light enough to import anywhere."""
+
+from typing import NamedTuple
+
+
+class Peak(NamedTuple):
+    """One crust that the RFs suggest; the table `peaks` says what each field means."""
+
+    rank: int
+    method: str
+    h_km: float
+    vpvs: float
+    h_err_km: float
+    vpvs_err: float
+    correlation: float
+    t_ps_s: float
+    h_curvature_km: float | None = None
+    vpvs_curvature: float | None = None
+    amplitude: float = 0.0
+    height: float = 0.0
+    bootstrap_share: float = 0.0
+    ps_sigma: float = 0.0
+    ppps_sigma: float = 0.0
+    ppss_sigma: float = 0.0
+    ps_amplitude: float = 0.0
+    ppps_amplitude: float = 0.0
+    ppss_amplitude: float = 0.0
+    low_pass_height: float = 0.0
+    on_edge: bool = False
+
+
+class StackSummary(NamedTuple):
+    """The measurements on a station's RFs; the table `stacks` says what each field means."""
+
+    n_rf: int
+    gauss_a: float = 0.0
+    vp_km_s: float = 0.0
+    slowness_s_km: float = 0.0
+    t_ps_s: float | None = None
+    t_ps_err_s: float = 0.0
+    ps_sigma: float = 0.0
+    ps_rival: float = 0.0
+    ps_depth_km: float | None = None
+    first_pulse_s: float | None = None
+    direct_amplitude: float | None = None
+    noise: float = 0.0
+    back_azimuth_gap_deg: float | None = None
+    dip_ratio: float | None = None
+    anisotropy_ratio: float | None = None
+    sector_spread_km: float | None = None
+
+
+class Sediment(NamedTuple):
+    """A row of the table `sediments`."""
+
+    thickness_km: float | None
+    thickness_err_km: float | None
+    vp_km_s: float | None
+    vs_km_s: float | None
+    delay_s: float | None
+    method: str
+    reliability: str
+    fit_percent: float | None
+    reason: str

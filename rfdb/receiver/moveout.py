@@ -1,0 +1,164 @@
+"""Ps moveout in IASP91, the stack that it allows, and the Ps picked on that stack."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from rfdb.earth.gather import Gather
+from rfdb.earth.models import standard_profile, vertical_slowness_s_km
+from rfdb.jit import kernel
+from rfdb.receiver.delays import REFERENCE_SLOWNESS_S_KM
+
+_DEPTHS_KM = np.arange(501.0)
+_WINDOW_S = (-5.0, 45.0)
+_CODA_END_S = 40.0
+_MAD_TO_SIGMA = 1.4826
+
+
+@dataclass(frozen=True)
+class MoveoutStack:
+    """The mean of a moved-out gather."""
+
+    times_s: np.ndarray
+    radial: np.ndarray
+    standard_error: np.ndarray
+    transverse: np.ndarray
+    noise: float  # the amplitude that an arrival must stand out from
+    direct_amplitude: float | None  # of the first strong pulse; None if the rotation removed it
+    first_pulse_s: float | None
+
+
+@dataclass(frozen=True)
+class PsPick:
+    time_s: float  # at the reference slowness
+    error_s: float
+    sigma: float  # its height in units of the noise
+    rival: float  # the next highest pulse, as a share of it
+    depth_km: float  # in IASP91
+
+
+@kernel
+def _sample_rows(traces: np.ndarray, positions: np.ndarray, out: np.ndarray) -> None:
+    last = traces.shape[1] - 1
+    for row in range(positions.shape[0]):
+        for column in range(positions.shape[1]):
+            position = positions[row, column]
+            if 0 <= position < last:
+                index = int(position)
+                before = traces[row, index]
+                out[row, column] = before + (position - index) * (traces[row, index + 1] - before)
+
+
+def sample_at(gather: Gather, traces: np.ndarray, times_s: np.ndarray) -> np.ndarray:
+    """Each trace on the gather's axis, interpolated at its own row of times; 0 beyond the axis."""
+    positions = np.ascontiguousarray((times_s - gather.start_s) / gather.delta_s, dtype=float)
+    out = np.zeros(positions.shape, dtype=np.float32)
+    _sample_rows(np.ascontiguousarray(traces, dtype=np.float32), positions, out)
+    return out
+
+
+@cache
+def _layer_velocities() -> tuple[np.ndarray, np.ndarray]:
+    return standard_profile("iasp91").sample(_DEPTHS_KM[1:] - 0.5)
+
+
+def _ps_delays_s(slowness_s_km: np.ndarray) -> np.ndarray:
+    """∫(ηs − ηp) dz down to each kilometre of depth, a row for each slowness."""
+    vp, vs = _layer_velocities()
+    slowness = slowness_s_km[:, None]
+    per_km = vertical_slowness_s_km(vs, slowness) - vertical_slowness_s_km(vp, slowness)
+    return np.pad(np.cumsum(per_km, axis=1), ((0, 0), (1, 0)))
+
+
+def ps_depth_km(t_ps_s: np.ndarray | float) -> np.ndarray:
+    """The depth in IASP91 of a conversion with this lag at the reference slowness."""
+    return np.interp(t_ps_s, _ps_delays_s(np.array([REFERENCE_SLOWNESS_S_KM]))[0], _DEPTHS_KM)
+
+
+def correct_moveout(gather: Gather) -> Gather:
+    """The RFs for −5…45 s, stretched so that Ps arrives as it would at the reference slowness."""
+    times_s = gather.times_s
+    times_s = times_s[(times_s > _WINDOW_S[0] - 1e-6) & (times_s < _WINDOW_S[1] + 1e-6)]
+    fraction, above = np.modf(ps_depth_km(times_s))
+    layer = above.astype(int)
+    delays = _ps_delays_s(gather.slowness_s_km)
+    source_s = delays[:, layer] * (1 - fraction) + delays[:, layer + 1] * fraction
+    source_s[:, times_s < 0] = times_s[times_s < 0]
+    return replace(
+        gather,
+        radial=sample_at(gather, gather.radial, source_s),
+        transverse=sample_at(gather, gather.transverse, source_s),
+        start_s=float(times_s[0]),
+        slowness_s_km=np.full(len(gather), REFERENCE_SLOWNESS_S_KM),
+        end_s=np.minimum(gather.end_s, times_s[-1]),
+    )
+
+
+def standard_error(values: np.ndarray) -> np.ndarray:
+    """Of the mean over the first axis; 0 for a single value."""
+    count = len(values)
+    return values.std(axis=0) / np.sqrt(max(count - 1, 1))
+
+
+def stack_moved_out(moved: Gather) -> MoveoutStack:
+    """The mean RF, and its noise.
+
+    The noise is the larger of the standard error and the robust spread of the stack's own coda.
+    Scattered waves repeat from event to event, so the standard error alone would miss them.
+    """
+    times_s, radial = moved.times_s, moved.radial.mean(axis=0)
+    error = standard_error(moved.radial)
+    end_s = min(_CODA_END_S, float(np.median(moved.end_s)))
+    coda = (times_s >= min(2.5 / moved.gauss_a, end_s / 2)) & (times_s <= end_s)
+    spread = _MAD_TO_SIGMA * np.median(np.abs(radial[coda] - np.median(radial[coda])))
+    floor = 0.005 * np.abs(radial).max() + 1e-30  # of the interpolation and the deconvolution
+    first = _first_strong_pulse(times_s, radial) if moved.has_direct_pulse else None
+    return MoveoutStack(
+        times_s=times_s,
+        radial=radial,
+        standard_error=error,
+        transverse=moved.transverse.mean(axis=0),
+        noise=float(max(spread, np.sqrt(np.mean(error[coda] ** 2)), floor)),
+        direct_amplitude=None if first is None else float(radial[first]),
+        first_pulse_s=None if first is None else float(times_s[first]),
+    )
+
+
+def _crests(trace: np.ndarray) -> np.ndarray:
+    inner = trace[1:-1]
+    return 1 + np.flatnonzero((inner > trace[:-2]) & (inner >= trace[2:]) & (inner > 0))
+
+
+def _first_strong_pulse(times_s: np.ndarray, radial: np.ndarray) -> int | None:
+    crests = _crests(radial)
+    crests = crests[(times_s[crests] > -1) & (times_s[crests] < 6)]
+    if not len(crests):
+        return None
+    return int(crests[np.argmax(radial[crests] >= 0.6 * radial[crests].max())])
+
+
+def pick_ps(stack: MoveoutStack, window_s: tuple[float, float], gauss_a: float) -> PsPick | None:
+    """The highest pulse in the window that follows the first one (Wang 2013)."""
+    crests = _crests(stack.radial)
+    earliest_s = max(window_s[0], (stack.first_pulse_s or 0.0) + 1 / gauss_a)
+    crests = crests[(stack.times_s[crests] >= earliest_s) & (stack.times_s[crests] <= window_s[1])]
+    if not len(crests):
+        return None
+    best, *others = crests[np.argsort(-stack.radial[crests])]
+    before, top, after = stack.radial[best - 1 : best + 2].astype(float)
+    offset = 0.5 * (before - after) / (before - 2 * top + after)
+    time_s = float(stack.times_s[best] + offset * (stack.times_s[1] - stack.times_s[0]))
+    sigma = float(top / stack.noise)
+    return PsPick(
+        time_s=time_s,
+        error_s=timing_error_s(sigma, gauss_a),
+        sigma=sigma,
+        rival=float(stack.radial[others[0]] / top) if others else 0.0,
+        depth_km=float(ps_depth_km(time_s)),
+    )
+
+
+def timing_error_s(sigma: float, gauss_a: float) -> float:
+    """How far noise of the same band shifts a pulse exp(−a²t²) that is `sigma` times as high."""
+    return 1 / (2 * gauss_a * max(sigma, 0.5))
