@@ -1,6 +1,6 @@
 PYTHON = .venv/bin/python
 
-.PHONY: bench traveltimes
+.PHONY: bench docs traveltimes
 
 # Run `python dev.py test` once first: it installs the peers.
 bench:
@@ -8,3 +8,6 @@ bench:
 
 traveltimes:
 	$(PYTHON) -c "import numpy, rfdb.earth.traveltimes as t; numpy.savez_compressed(t.TABLE_PATH, table=t.tabulate())"
+
+docs:
+	$(PYTHON) -m mkdocs build

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rfdb.receiver.deconvolve import deconvolve_damped as deconvolve_damped
     from rfdb.receiver.deconvolve import deconvolve_iterative as deconvolve_iterative
     from rfdb.receiver.deconvolve import deconvolve_water_level as deconvolve_water_level
+    from rfdb.receiver.streams import receiver_function as receiver_function
     from rfdb.study.study import Study as Study
 
 __version__ = "0.1.0"
@@ -26,6 +27,7 @@ _HOMES = {
     "Gather": "earth.gather",
     "LayeredModel": "earth.models",
     "synthetic_rf": "earth.forward",
+    "receiver_function": "receiver.streams",
     "deconvolve_iterative": "receiver.deconvolve",
     "deconvolve_water_level": "receiver.deconvolve",
     "deconvolve_damped": "receiver.deconvolve",

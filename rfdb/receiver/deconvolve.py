@@ -90,9 +90,13 @@ def deconvolve_water_level(
     gauss_a: float = 2.5,
     lags_s: tuple[float, float] = (-10.0, 100.0),
     water_level: float = 0.01,
+    fft_size: int | None = None,
 ) -> Deconvolution:
-    """R Z* G / max(|Z|², c max|Z|²) (Langston 1979), scaled so that Z by itself peaks at 1."""
-    spectra = _Spectra(responses, source, delta_s, gauss_a, lags_s)
+    """R Z* G / max(|Z|², c max|Z|²) (Langston 1979), scaled so that Z by itself peaks at 1.
+
+    An even `fft_size` reproduces programs that pad less, and so wrap late lags round to early ones.
+    """
+    spectra = _Spectra(responses, source, delta_s, gauss_a, lags_s, fft_size)
     return spectra.divide(np.maximum(spectra.power, water_level * spectra.power.max()))
 
 
@@ -135,6 +139,7 @@ class _Spectra:
         delta_s: float,
         gauss_a: float,
         lags_s: tuple[float, float],
+        size: int | None = None,
     ) -> None:
         traces = np.vstack([responses, source]).astype(float, copy=False)
         if not (np.isfinite(traces).all() and traces[-1].any()):
@@ -142,7 +147,8 @@ class _Spectra:
         first, last = (round(lag_s / delta_s) for lag_s in lags_s)
         self.lags = np.arange(first, last + 1)
         self.start_s, self.delta_s = round(first * delta_s, 9), delta_s
-        self.size = 2 * fft.next_fast_len((len(source) + max(last, last - first)) // 2 + 1, True)
+        least = len(source) + max(last, last - first)
+        self.size = size or 2 * fft.next_fast_len(least // 2 + 1, True)
         transformed = fft.rfft(traces, self.size)
         self.responses, self.source = transformed[:-1], transformed[-1]
         self.cross = self.responses * self.source.conj()

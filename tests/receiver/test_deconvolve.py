@@ -62,5 +62,6 @@ def test_ammons_water_level_rf_at_uln(reference_data):
     folder = reference_data / "lac_uln"
     z, n, e = (obspy.read(folder / f"uln_1995_113_b_057_d_045.{c}")[0] for c in "zne")
     radial, _ = rotate_ne_rt(n.data, e.data, z.stats.sac.baz)
-    ours = deconvolve_water_level(radial, z.data, 0.05, 1.0, (-30, 120), 0.001).traces[0]
+    # His program pads to the next power of two.
+    ours = deconvolve_water_level(radial, z.data, 0.05, 1.0, (-30, 120), 0.001, 4096).traces[0]
     assert np.corrcoef(ours, obspy.read(folder / "ULN_TEST.eqr")[0].data)[0, 1] >= 0.99

@@ -1,6 +1,8 @@
 import numpy as np
+import obspy
 import pytest
 
+import rfdb
 from rfdb.receiver.prepare import Piece, UnusableRecordError
 from rfdb.receiver.recipe import Channel, Recipe, compute_rf, prepare_record
 from rfdb.settings.values import Settings
@@ -86,3 +88,16 @@ def test_lqt_takes_direct_p_off_q_and_keeps_the_conversion(incidence):
     rf = receiver_function([Z, N, E], Recipe("P", values))
     assert abs(np.interp(0, rf.times_s, rf.radial)) < 0.04
     assert np.interp(4, rf.times_s, rf.radial) == pytest.approx(0.13, abs=0.02)
+
+
+def test_an_obspy_stream_gives_the_same_rf_without_a_catalog():
+    onset = obspy.UTCDateTime(2020, 1, 1)
+    header = {"starttime": onset - 40, "sampling_rate": 20}
+    stream = obspy.Stream(
+        obspy.Trace(each.pieces[0].samples, header | {"channel": f"BH{letter}"})
+        for letter, each in zip("ZNE", (Z, N, E), strict=True)
+    )
+    rf = rfdb.receiver_function(stream, onset, BACK_AZIMUTH_DEG, 0.06)
+    np.testing.assert_allclose(rf.radial, receiver_function([Z, N, E]).radial, atol=1e-6)
+    with pytest.raises(rfdb.UsageError, match="Z, N and E"):
+        rfdb.receiver_function(stream[:2], onset, BACK_AZIMUTH_DEG, 0.06)
