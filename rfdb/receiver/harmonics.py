@@ -44,8 +44,8 @@ def sector_numbers(back_azimuth_deg: np.ndarray, count: int) -> np.ndarray:
 def decompose(moved: Gather) -> Harmonics | None:
     """Fit R and T of a moved-out gather together; None if the directions cannot separate terms.
 
-    Dip and anisotropy put the same harmonic on T as on R, a quarter of its period earlier
-    (Bianchi et al. 2010). RFs are averaged in bins first, so that no direction outweighs the rest.
+    Dip and anisotropy put the same harmonic on T as on R, a quarter of its period earlier.
+    RFs are averaged in bins first, so that no direction outweighs the rest.
     """
     count = round(360 / _BIN_DEG)
     number = sector_numbers(moved.back_azimuth_deg, count)

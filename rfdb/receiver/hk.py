@@ -132,13 +132,16 @@ def rf_terms(gather: Gather, grid: HkGrid, h_km: np.ndarray, vpvs: np.ndarray) -
 def coherence(gather: Gather, grid: HkGrid, kind: str) -> np.ndarray:
     """The factor, from 0 to 1, that turns the linear stack into a weighted one.
 
-    `phase`: the squared length of the mean unit phasor over RFs and phases (after Schimmel &
-    Paulssen 1997). `semblance`: Σ w (mean r)² / Σ w mean r² (after Eaton et al. 2006).
+    With sums over the three phases and means over the RFs, `phase` is Σ w |mean exp(iφ)|² / Σ w
+    for the instantaneous phase φ, and `semblance` is Σ w (mean r)² / Σ w mean r².
     """
     shares = np.array(grid.weights) / (sum(grid.weights) or 1.0)
 
     def mean_of(traces: np.ndarray, weights: np.ndarray) -> np.ndarray:
         return hk_stack(replace(gather, radial=traces), grid, weights)
+
+    def squared_mean(traces: np.ndarray) -> np.ndarray:
+        return np.sum([mean_of(traces, one) ** 2 for one in np.diag(np.sqrt(shares))], axis=0)
 
     if kind == "phase":
         count = gather.radial.shape[1]
@@ -146,9 +149,7 @@ def coherence(gather: Gather, grid: HkGrid, kind: str) -> np.ndarray:
         spectrum[:, 0] /= 2
         analytic = np.fft.ifft(spectrum, 2 * count)[:, :count]
         phasor = analytic / (np.abs(analytic) + 1e-30)
-        signed = PHASE_SIGNS * shares
-        return mean_of(phasor.real, signed) ** 2 + mean_of(phasor.imag, signed) ** 2
+        return squared_mean(phasor.real) + squared_mean(phasor.imag)
     if kind == "semblance":
-        coherent = sum(mean_of(gather.radial, one) ** 2 for one in np.diag(np.sqrt(shares)))
-        return coherent / (mean_of(gather.radial**2, shares) + 1e-30)
+        return squared_mean(gather.radial) / (mean_of(gather.radial**2, shares) + 1e-30)
     return np.ones((grid.n_vpvs, grid.n_h), dtype=np.float32)
