@@ -7,6 +7,7 @@ from rfdb.receiver.candidates import Peak, StackSummary
 
 SEEN_SIGMA = 2.5  # a phase this far above the noise is seen
 CLEAR_SIGMA = 4.0
+DIRECT_PULSE_WIDTH = 1.5  # over a, the lag at which direct P has fallen to a tenth
 # A step of 5 % in Vs gives a conversion of about this share of direct P; a Moho gives 0.2 to 0.4.
 WEAKEST_MOHO = 0.08
 # The multiples of a sharp interface are as high as its Ps. One under this share is not of it.
@@ -22,7 +23,8 @@ def same_depth(first_km: float, second_km: float) -> bool:
 def has_ps(peak: Peak, stack: StackSummary) -> bool:
     """Whether the peak rests on a conversion that is above the noise and fit for a Moho."""
     weakest = WEAKEST_MOHO * (stack.direct_amplitude or 0.0)
-    return peak.ps_sigma >= SEEN_SIGMA and peak.ps_amplitude >= weakest
+    apart = peak.t_ps_s > DIRECT_PULSE_WIDTH / stack.gauss_a
+    return apart and peak.ps_sigma >= SEEN_SIGMA and peak.ps_amplitude >= weakest
 
 
 def multiples_sigma(peak: Peak) -> float:

@@ -42,6 +42,11 @@ class Case:
     def comparable(self) -> list[Peak]:
         return evidence.comparable_peaks([p for p in self.peaks if p.method == "hk"], self.stack)
 
+    @cached_property
+    def highest(self) -> Peak:
+        """The highest peak that has a Ps. There is one if any is comparable."""
+        return next(peak for peak in self.peaks if evidence.has_ps(peak, self.stack))
+
 
 class Surroundings(NamedTuple):
     """What the rest of the network adds."""
@@ -70,7 +75,7 @@ def decide(case: Case, around: Surroundings) -> Answer:
     if case.pick and case.peaks:
         return _from_pick(case, case.pick)
     if case.take_highest and case.comparable:
-        peak = case.peaks[0]
+        peak = case.highest
         return _from_peak(case, peak, [*_hk_doubts(case, peak), *_rival_doubts(case, peak, ())])
     if case.sediment and case.sediment.method:
         return _from_sediment_model(case, case.sediment)
@@ -187,7 +192,7 @@ def _favoured(peaks: Sequence[Peak], neighbours_h_km: Sequence[float]) -> Peak |
 
 def _rival_doubts(case: Case, peak: Peak, neighbours_h_km: Sequence[float]) -> Iterator[Doubt]:
     rivals = [other for other in case.comparable if not same_depth(other.h_km, peak.h_km)]
-    highest = case.peaks[0]
+    highest = case.highest
     if rivals:
         depths = [f"{h_km:.0f}" for h_km in sorted(each.h_km for each in [peak, *rivals[:2]])]
         words = f"{'two' if len(rivals) == 1 else 'several'} peaks, "
@@ -199,7 +204,7 @@ def _rival_doubts(case: Case, peak: Peak, neighbours_h_km: Sequence[float]) -> I
         else:
             yield "C", words
     elif not same_depth(highest.h_km, peak.h_km):
-        grade = "B" if peak.height >= 0.75 else "C"
+        grade = "B" if peak.height >= 0.75 * highest.height else "C"
         yield grade, f"a higher peak at {highest.h_km:.0f} km is less well supported"
     else:
         share = sum(p.bootstrap_share for p in case.peaks if same_depth(p.h_km, peak.h_km))

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rfdb.earth.gather import Gather
+from rfdb.errors import UsageError
 from rfdb.jit import kernel
 from rfdb.receiver.delays import PHASE_SIGNS, phase_times_s
 from rfdb.receiver.moveout import sample_at
@@ -26,6 +27,10 @@ class HkGrid:
     n_h: int = 401
     n_vpvs: int = 101
     weights: tuple[float, ...] = (0.7, 0.2, 0.1)
+
+    def __post_init__(self) -> None:
+        if self.max_h_km < 1.01 * self.min_h_km:
+            raise UsageError("hk.min_h_km and hk.max_h_km are within 1 %: widen the range.")
 
     @cached_property
     def h_km(self) -> np.ndarray:

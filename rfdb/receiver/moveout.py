@@ -131,7 +131,7 @@ def _crests(trace: np.ndarray) -> np.ndarray:
 
 
 def _first_strong_pulse(times_s: np.ndarray, radial: np.ndarray) -> int | None:
-    crests = _crests(radial)
+    crests = _crests(np.pad(radial, 1)) - 1  # an imported RF may start at the top of direct P
     crests = crests[(times_s[crests] > -1) & (times_s[crests] < 6)]
     if not len(crests):
         return None

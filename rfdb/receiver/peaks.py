@@ -7,6 +7,7 @@ import numpy as np
 from rfdb.earth.gather import Gather
 from rfdb.receiver.candidates import Peak
 from rfdb.receiver.delays import PHASE_SIGNS, crust_from_times, phase_times_s
+from rfdb.receiver.evidence import DIRECT_PULSE_WIDTH
 from rfdb.receiver.hk import HkGrid, phase_amplitudes, rf_terms
 from rfdb.receiver.moveout import standard_error, timing_error_s
 
@@ -53,9 +54,12 @@ def find_peaks(surface: Surface) -> np.ndarray:
 def bootstrap(surface: Surface, count: int, rng: np.random.Generator) -> np.ndarray:
     """The highest cell of the stack of each of `count` resamplings of the RFs.
 
-    Only cells that could win take part, which makes it one small matrix product.
+    Only cells that could win take part, which makes it one small matrix product. Those whose Ps
+    lies on the flank of direct P cannot.
     """
-    gather, grid, values = surface.gather, surface.grid, surface.values.ravel()
+    gather, grid = surface.gather, surface.grid
+    t_ps_s = phase_times_s(1.0, grid.vpvs, grid.vp_km_s)[0, :, None] * grid.h_km
+    values = np.where(t_ps_s > DIRECT_PULSE_WIDTH / gather.gauss_a, surface.values, 0).ravel()
     top = np.argmax(values, keepdims=True)
     error = standard_error(rf_terms(gather, grid, *grid.crusts(top)))[0]
     cells = np.flatnonzero(values >= values[top] - 6 * error * surface.coherence.flat[top])
@@ -129,7 +133,8 @@ def describe_peaks(
     smooth = rf_terms(low_pass(gather), grid, h_km, vpvs).mean(axis=0)
     row, column = np.divmod(cells, grid.n_h)
     on_edge = np.isin(row, (0, grid.n_vpvs - 1)) | np.isin(column, (0, grid.n_h - 1))
-    smooth /= max(smooth[~on_edge].max(initial=0) or smooth.max(), 1e-30)
+    clear = ~on_edge & (lags_s[:, 0] > 2 * DIRECT_PULSE_WIDTH / gather.gauss_a)
+    smooth /= max(smooth[clear].max(initial=0) or smooth.max(), 1e-30)
     curvature = curvature_errors(surface, cells)
     owner = np.abs(surface.lags_s(draws)[:, None] - lags_s).sum(axis=2).argmin(axis=1)
     cloud = np.column_stack(grid.crusts(draws))
