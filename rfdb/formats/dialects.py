@@ -1,0 +1,61 @@
+"""Where each tool keeps the facts of a receiver function (RF) in a SAC header."""
+
+import math
+from typing import NamedTuple
+
+_KM_PER_RAD = 6371.0
+_PER_KM = {"s/km": 1.0, "s/deg": 180 / (math.pi * _KM_PER_RAD), "s/rad": 1 / _KM_PER_RAD}
+_SLOWNESS_S_KM = (0.025, 0.15)  # from P at the core's edge to regional P and teleseismic S
+
+
+class Dialect(NamedTuple):
+    slowness: str  # header fields
+    slowness_unit: str
+    gauss: str = ""
+    fit: str = ""
+    onset: str = ""  # '' where the direct wave is at time 0
+    unit_area: bool = False  # pulses have unit area, and so a peak of a/√π
+    has_time: bool = True
+    depth_in_metres: bool = False
+
+
+DIALECTS = {
+    "rf": Dialect("user1", "s/deg", onset="a"),
+    "pyglimer": Dialect("user1", "s/deg", onset="a", depth_in_metres=True),
+    "seispy": Dialect("user0", "s/km", "user1", unit_area=True),
+    "hk": Dialect("user0", "s/km", "user1", has_time=False),
+    "cps": Dialect("user4", "s/km", "user0", "user5", unit_area=True, has_time=False),
+    "funclab": Dialect("user1", "s/rad", "user0", "user9", unit_area=True),
+    "ears": Dialect("user2", "s/km", "user1", "user0", "a", unit_area=True, depth_in_metres=True),
+}
+RAW = "raw"  # given as a dialect: the files are records, whatever they look like
+
+
+def slowness_s_km(header: dict, dialect: Dialect) -> float | None:
+    """The slowness, if the dialect's field holds a possible one."""
+    slowness = header.get(dialect.slowness, 0.0) * _PER_KM[dialect.slowness_unit]
+    return slowness if _SLOWNESS_S_KM[0] <= slowness <= _SLOWNESS_S_KM[1] else None
+
+
+def labelled_dialect(header: dict) -> str | None:
+    """The tool that signed this header."""
+    label = header.get("kuser0", "").lower()
+    if header.get("kcmpnm") in ("PRF", "SRF") or (label == "time" and "kuser1" in header):
+        return "pyglimer"
+    if header.get("kuser2") == "rayparam":
+        return "ears"
+    return {"rf": "rf", "ray para": "seispy", "rftn": "cps"}.get(label)
+
+
+def dialect_of_ending(header: dict, ending: str) -> str | None:
+    """The tool that gives its files this ending, if the header bears that out."""
+    if ending in ("eqr", "eqt", "eqz"):  # Ammon's programs use these too.
+        fits = "user9" in header or slowness_s_km(header, DIALECTS["funclab"])
+        return "funclab" if fits else None
+    name = {"ri": "hk", "ti": "hk", "itr": "ears", "itt": "ears"}.get(ending)
+    return name if name and slowness_s_km(header, DIALECTS[name]) else None
+
+
+def possible_dialects(header: dict) -> list[str]:
+    """Those in which this header would hold a slowness."""
+    return [name for name, dialect in DIALECTS.items() if slowness_s_km(header, dialect)]

@@ -1,0 +1,119 @@
+"""What one trace with a SAC header is: a record, a receiver function or a noise correlation."""
+
+import numpy as np
+
+from rfdb.formats import dialects, fields, imported, sac_headers
+from rfdb.formats.contents import HEADER_RANK, Contents, Position, Stretch, UnusableError
+from rfdb.formats.sac import Header
+
+_ABSURD_OFFSET_S = 3.2e7  # a year, where single precision no longer holds whole seconds
+
+
+def add_trace(
+    header: Header,
+    samples: np.ndarray,
+    reference_time: float | None,
+    name: str,
+    dialect: str,
+    contents: Contents,
+    dataset: str = "",
+) -> None:
+    """Add the trace to `contents`. `dataset` names it in an HDF5 file; else it is a SAC file."""
+    if dialect != dialects.RAW and _is_correlation(header, len(samples)):
+        contents.kinds.append("correlation")
+        return
+    source = imported.find_dialect(header, samples, name, dialect)
+    if "kstnm" not in header:
+        raise UnusableError("no_station", "the header names no station: set kstnm")
+    if source:
+        imported.add_trace(header, samples, reference_time, name, source, contents)
+    else:
+        _add_record(header, samples, reference_time, name, contents, dataset)
+
+
+def _is_correlation(header: Header, count: int) -> bool:
+    """Two places and no earthquake, on lags either side of 0 or on a placeholder date."""
+    if dialects.labelled_dialect(header) or "mag" in header or header.get("evdp"):
+        return False
+    if not all(name in header for name in ("evla", "evlo", "stla", "stlo", "b")):
+        return False
+    length_s = header["delta"] * (count - 1)
+    two_sided = abs(header["b"] + length_s / 2) <= header["delta"]
+    undated = header.get("nzjday", 1) == 1 and header.get("nzyear", 1970) in (1900, 1970, 2000)
+    if dialects.possible_dialects(header) and length_s < 300:
+        return False
+    return (two_sided and (undated or "o" not in header or "kevnm" in header)) or (
+        undated and header["b"] == 0 and "kevnm" in header and not header.get("nzhour")
+    )
+
+
+def _add_record(
+    header: Header,
+    samples: np.ndarray,
+    reference_time: float | None,
+    name: str,
+    contents: Contents,
+    dataset: str,
+) -> None:
+    length_s = header["delta"] * (len(samples) - 1)
+    start_time, time_note = _start_time(header, reference_time, length_s)
+    channel, channel_note = sac_headers.channel_code(header, name)
+    if not channel:
+        channel = sac_headers.channel_from_axis(header)
+        channel_note = "components taken from cmpaz and cmpinc"
+    if not channel:
+        detail = "neither the header nor the file's ending names a component: set kcmpnm"
+        raise UnusableError("no_component", detail)
+    azimuth, dip, axis_note = sac_headers.orientation(header, channel[-1])
+    place, place_note = sac_headers.station_position(header, in_km=_is_from_funclab(header))
+    origin_time = sac_headers.origin_time(header, reference_time)
+    event, event_note = sac_headers.event_report(header, origin_time)
+    codes = header.get("knetwk", ""), header["kstnm"]
+    end_time = start_time + length_s
+    sign = sac_headers.rotated_sign(header, channel[-1])
+    contents.spans.append(
+        Stretch(
+            *codes,
+            fields.location_code(header.get("khole", "")),
+            channel,
+            start_time,
+            end_time,
+            1 / header["delta"],
+            "h5" if dataset else "sac",
+            dataset or f"{samples.dtype.str} {sign}",
+            azimuth,
+            dip,
+            _gain(header, samples),
+            sac_headers.joined(time_note, channel_note, axis_note, place_note, event_note),
+        )
+    )
+    if event:
+        contents.events.append(event)
+    if place:
+        since = min(start_time, event.time) if event else start_time
+        contents.positions.append(Position(*codes, since, end_time, *place, HEADER_RANK))
+
+
+def _start_time(header: Header, reference_time: float | None, length_s: float) -> tuple[float, str]:
+    if reference_time is None:
+        detail = "the header has no date, so no event can be matched: set nzyear to nzsec"
+        raise UnusableError("no_time", detail)
+    if abs(header.get("b", _ABSURD_OFFSET_S)) < _ABSURD_OFFSET_S:
+        return reference_time + header["b"], ""
+    if abs(header.get("e", _ABSURD_OFFSET_S)) < _ABSURD_OFFSET_S:
+        return reference_time + header["e"] - length_s, "b is absurd: the start is taken from e"
+    detail = f"b is {header.get('b', 'unset')}, and e is no better: set b to the start in seconds"
+    raise UnusableError("no_time", detail)
+
+
+def _is_from_funclab(header: Header) -> bool:
+    """FuncLab's records carry two P picks and no channel, and their elevation is in km."""
+    return header.get("kt0") == header.get("kt1") == "P" and "kcmpnm" not in header
+
+
+def _gain(header: Header, samples: np.ndarray) -> float | None:
+    """`scale` is a sensitivity only while the samples are still whole counts."""
+    if abs(header.get("scale", 0)) < 1000:
+        return None
+    some = samples[:200]
+    return header["scale"] if np.array_equal(some, np.round(some)) else None
