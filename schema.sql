@@ -56,9 +56,9 @@ CREATE TABLE rfs (
     snr REAL,
     fit_percent REAL,
     overlaps INTEGER NOT NULL DEFAULT 0,  -- 1 if another event's P wave falls in the window
-    p_radial REAL,                        -- P motion in step with the vertical, as a share of it,
+    p_radial REAL,                        -- the P wave's horizontal motion over its vertical,
     p_transverse REAL,                    --   along the axes that the metadata imply
-    p_coherence REAL,                     -- 0 to 1: how much of the horizontal motion that is
+    p_coherence REAL,                     -- 0 to 1: how well the vertical explains the horizontals
     start_s REAL,                         -- lag of the first sample after the direct wave
     delta_s REAL
 );
@@ -94,6 +94,7 @@ CREATE TABLE orientations (
     n_events INTEGER NOT NULL,
     misorientation_deg REAL NOT NULL,     -- true azimuth less the stated one, clockwise
     error_deg REAL NOT NULL,
+    reliable INTEGER NOT NULL,            -- 1 if enough events agree on it
     mirrored INTEGER NOT NULL,            -- 1 if a horizontal is reversed, or the two are swapped
     correction_deg REAL,                  -- the turn applied to the records; NULL if none was
     note TEXT NOT NULL                    -- in words; '' if the sensor is as stated
@@ -127,7 +128,7 @@ CREATE TABLE selections (
     n_accepted INTEGER NOT NULL,          -- of P and PP
     n_rejected INTEGER NOT NULL,
     n_verdicts INTEGER NOT NULL,          -- of every phase
-    misorientation_deg REAL,              -- of the sensor epoch with most events
+    misorientation_deg REAL,              -- of the reliable sensor epoch with most events
     note TEXT NOT NULL,                   -- other sets of RFs, corrections and assumptions
     warning TEXT NOT NULL,                -- a doubt about the RFs that should lower the grade
     UNIQUE (station_id, settings_id)

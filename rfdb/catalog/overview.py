@@ -34,12 +34,7 @@ def skip_counts(catalog: Catalog) -> dict[str, int]:
 
 
 def has_results(catalog: Catalog) -> bool:
-    return bool(
-        catalog.value(
-            "SELECT EXISTS (SELECT 1 FROM current_selections WHERE n_verdicts) "
-            "OR EXISTS (SELECT 1 FROM dispersion_results)"
-        )
-    )
+    return bool(catalog.value("SELECT 1 FROM current_selections WHERE n_verdicts"))
 
 
 def time_ranges(catalog: Catalog) -> dict[str, Any]:

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rfdb.earth.geodesy import wrap_deg
+from rfdb.receiver.deconvolve import deconvolve_iterative
 
 # Structure deflects even a perfect P wave by a few degrees.
 _SCATTER_FLOOR_DEG = 4.0
 _OUTLIER_DEG = 35.0
+_SECTOR_DEG = 30.0
 _MIN_EVENTS = 3
 _MIN_EVENTS_BESIDE_CHANGE = 4
 _MIN_CHANGE_DEG = 15.0
@@ -18,7 +20,7 @@ _MIRROR_GAIN, _CHANGE_GAIN = 2.0, 2.5
 
 
 class ParticleMotion(NamedTuple):
-    """Horizontal motion in step with the vertical, as a share of it, and how coherent it is."""
+    """The P wave's horizontal motion over its vertical, and how much of it the vertical explains."""
 
     radial: float
     transverse: float
@@ -40,20 +42,23 @@ class Orientation:
 
     @property
     def is_reliable(self) -> bool:
-        return self.n_events >= _MIN_EVENTS and self.agreement >= 0.7 and self.error_deg <= 10
+        return self.n_events >= _MIN_EVENTS and self.agreement >= 0.75 and self.error_deg <= 15
 
 
 def measure_motion(zrt: np.ndarray, times_s: np.ndarray) -> ParticleMotion:
-    """Regress the horizontals on the vertical in the first 10 s, below about 0.3 Hz.
+    """The first two seconds or so of a rough RF on each horizontal.
 
-    Long periods are least scattered, and ride over the delay that sediments give the radial.
+    Sediments delay the radial, which can reverse its plain correlation with the vertical, but
+    their first conversion has the sign of direct P.
     """
-    delta_s = times_s[1] - times_s[0]
-    pulse = np.exp(-((1.2 * np.arange(-2, 2 + delta_s / 2, delta_s)) ** 2))
-    direct = zrt[:, (times_s >= -4) & (times_s <= 10)]
-    z, r, t = (np.convolve(trace, pulse, "valid") for trace in direct)
-    radial, transverse = r @ z / (z @ z), t @ z / (z @ z)
-    coherence = np.hypot(radial, transverse) * np.sqrt((z @ z) / max(r @ r + t @ t, 1e-30))
+    z, *horizontals = zrt[:, (times_s >= -15) & (times_s <= 40)]
+    delta_s = float(times_s[1] - times_s[0])
+    rough = deconvolve_iterative(np.array(horizontals), z, delta_s, 1.5, (-3, 15), 40, 0.05)
+    assert rough.spikes is not None
+    lags_s, amplitudes = rough.spikes.transpose(2, 0, 1)
+    radial, transverse = (amplitudes * np.exp(-(((lags_s - 0.3) / 1.3) ** 2))).sum(axis=1)
+    powers = np.square(horizontals).sum(axis=1) + 1e-30
+    coherence = np.sqrt(np.clip(np.average(rough.fit_percent, weights=powers) / 100, 0, 1))
     return ParticleMotion(float(radial), float(transverse), float(coherence))
 
 
@@ -70,6 +75,7 @@ def estimate_orientation(
     radial, transverse, coherence = motions[usable].T
     deflection_deg = np.degrees(np.arctan2(transverse, radial))
     # The turn that each event asks for, if the sensor is right-handed and if it is mirrored.
+    # The mean of the two is the event's back-azimuth.
     turns_deg = np.array([-deflection_deg, 2 * back_azimuth_deg[usable] + deflection_deg])
     return _split(times[usable], turns_deg, coherence**2 * (1 - 1 / snr[usable] ** 2))
 
@@ -111,23 +117,28 @@ def _cost(residual_deg: np.ndarray) -> np.ndarray:
 
 
 def _fit(turns_deg: np.ndarray, weights: np.ndarray) -> Orientation:
-    plain, mirrored = (_robust_mean(turns_deg[hand], weights, bool(hand)) for hand in (0, 1))
+    plain, mirrored = (_robust_mean(turns_deg, weights, hand) for hand in (False, True))
     gain = (plain.misfit - mirrored.misfit) / weights.mean()
     return mirrored if gain > _MIRROR_GAIN and mirrored.misfit < plain.misfit / 2 else plain
 
 
-def _robust_mean(turns_deg: np.ndarray, weights: np.ndarray, mirrored: bool) -> Orientation:
+def _robust_mean(both_deg: np.ndarray, weights: np.ndarray, mirrored: bool) -> Orientation:
+    turns_deg = both_deg[int(mirrored)]
+    sectors = (both_deg.sum(axis=0) / 2 % 360 // _SECTOR_DEG).astype(int)
     trials_deg = np.arange(0.0, 360.0, 2.0)
     turn_deg = trials_deg[(_cost(wrap_deg(turns_deg - trials_deg[:, None])) @ weights).argmin()]
     residual_deg = wrap_deg(turns_deg - turn_deg)
     kept = weights * (np.abs(residual_deg) < _OUTLIER_DEG)
     shift_deg = np.average(residual_deg, weights=kept)
     residual_deg -= shift_deg
+    # Events from one direction are deflected alike, so it is the directions that count.
+    by_sector = np.bincount(sectors, kept)
+    n_sectors = by_sector.sum() ** 2 / (by_sector**2).sum()
     count = kept.sum() ** 2 / (kept**2).sum()
     variance = np.average(residual_deg**2, weights=kept) * count / max(count - 1, 0.5)
     return Orientation(
         turn_deg=float(wrap_deg(turn_deg + shift_deg)),
-        error_deg=float(np.sqrt((variance + _SCATTER_FLOOR_DEG**2) / count)),
+        error_deg=float(np.sqrt((variance + _SCATTER_FLOOR_DEG**2) / n_sectors)),
         mirrored=mirrored,
         n_events=int(np.count_nonzero(kept)),
         agreement=float(kept.sum() / weights.sum()),

@@ -54,6 +54,7 @@ def _row(sensor: str, found: Orientation, values: Mapping[str, Any]) -> dict[str
         "end_time": found.end_time,
         "n_events": found.n_events,
         "misorientation_deg": round(found.turn_deg, 1),
+        "reliable": found.is_reliable,
         "error_deg": round(found.error_deg, 1),
         "mirrored": found.mirrored and found.is_reliable,
         "correction_deg": _STEP_DEG * round(found.turn_deg / _STEP_DEG) if corrected else None,

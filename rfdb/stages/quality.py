@@ -154,7 +154,8 @@ def _describe(
         if each["note"] not in ("", *corrected)
         and (each["mirrored"] or abs(each["misorientation_deg"]) > 30)
     ]
-    main = max(orientations, key=lambda each: each["n_events"], default={})
+    reliable = [each for each in orientations if each["reliable"]]
+    main = max(reliable, key=lambda each: each["n_events"], default={})
     return {
         "accepted_inputs": fingerprint([rf["inputs"] for rf, accepted in judged if accepted]),
         "n_accepted": counts[True],
