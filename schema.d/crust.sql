@@ -115,8 +115,8 @@ JOIN stations ON stations.id = station_id
 JOIN results ON results.stack_id = stacks.id
 LEFT JOIN sediments ON sediments.stack_id = stacks.id;
 
--- One row for every station, resolved or not, under the settings last used.
-CREATE VIEW station_results AS
+-- The view `station_results` with the ids to join on.
+CREATE VIEW current_results AS
 SELECT network, station, latitude, longitude, elevation_m, coalesce(n_rf, 0) AS n_rf,
        coalesce(n_rejected, 0) AS n_rejected, results.t_ps_s, h_km, h_err_km, vpvs, vpvs_err,
        round((vpvs * vpvs - 2) / (2 * vpvs * vpvs - 2), 4) AS poisson,
@@ -133,3 +133,11 @@ LEFT JOIN sediments ON sediments.stack_id = stacks.id
 LEFT JOIN station_stages AS judged ON judged.station_id = stations.id AND judged.stage = 'quality'
 LEFT JOIN selections
        ON selections.station_id = stations.id AND selections.settings_id = judged.settings_id;
+
+-- One row for every station, resolved or not, under the settings last used.
+CREATE VIEW station_results AS
+SELECT network, station, latitude, longitude, elevation_m, n_rf, n_rejected, t_ps_s, h_km, h_err_km,
+       vpvs, vpvs_err, poisson, moho_km, sediment_km, misorientation_deg, method, grade, note,
+       sediment_err_km, ps_depth_km, vp_km_s
+FROM current_results
+ORDER BY network, station;

@@ -37,6 +37,10 @@ def has_three_phases(peak: Peak, stack: StackSummary) -> bool:
     return has_ps(peak, stack) and weaker >= 1.5 and multiples_sigma(peak) >= 3
 
 
+def has_usual_vpvs(peak: Peak) -> bool:
+    return 1.6 <= peak.vpvs <= 2.0
+
+
 def support(peak: Peak) -> float:
     """The peak's height at two frequencies, discounted for each phase that is missing."""
     full = _WEAKEST_MULTIPLE * max(peak.ps_amplitude, 1e-30)
@@ -50,8 +54,9 @@ def support(peak: Peak) -> float:
 def comparable_peaks(peaks: Sequence[Peak], stack: StackSummary) -> list[Peak]:
     """The likeliest Moho, then its rivals at other depths. Empty if no peak has a Ps.
 
-    A deeper interface with three clear phases of its own goes first even if its peak is lower,
-    for a strong interface is commoner inside the crust than just below it.
+    A deeper interface goes first, even if its peak is lower, when it has three clear phases of
+    its own, or the highest conversion and some other support: strong interfaces are commoner in
+    the crust than below it.
     """
     scored = sorted(((support(peak), peak) for peak in peaks if has_ps(peak, stack)), reverse=True)
     if not scored:
@@ -65,17 +70,24 @@ def comparable_peaks(peaks: Sequence[Peak], stack: StackSummary) -> list[Peak]:
     return distinct
 
 
-def _is_deeper_interface(peak: Peak, upper: Peak, stack: StackSummary) -> bool:
-    # At 0.06 s/km, PpPs follows Ps by 2Hηp.
+def is_later_conversion(t_ps_s: float, upper: Peak, stack: StackSummary) -> bool:
+    """Whether a pulse follows a peak's Ps and is not that peak's PpPs."""
     upper_ppps_s = upper.t_ps_s + 2 * upper.h_km * math.sqrt(stack.vp_km_s**-2 - 0.06**2)
     width_s = 1.5 / stack.gauss_a
+    # The stack is moved out for Ps, which displaces a multiple unless the slowness is 0.06 s/km.
+    smear_s = 10 * abs(stack.slowness_s_km - 0.06) * upper_ppps_s
+    return t_ps_s > upper.t_ps_s + width_s and abs(t_ps_s - upper_ppps_s) > width_s + smear_s
+
+
+def _is_deeper_interface(peak: Peak, upper: Peak, stack: StackSummary) -> bool:
+    if peak.on_edge or peak.h_km < upper.h_km or not is_later_conversion(peak.t_ps_s, upper, stack):
+        return False
+    has_highest_pulse = abs(peak.t_ps_s - (stack.t_ps_s or 0.0)) < 1 / stack.gauss_a
+    upper_is_a_crust = has_three_phases(upper, stack) and has_usual_vpvs(upper)
+    if has_highest_pulse and (multiples_sigma(peak) >= SEEN_SIGMA or not upper_is_a_crust):
+        return True
     return (
-        peak.h_km > upper.h_km
-        and peak.t_ps_s > upper.t_ps_s + width_s
-        and abs(peak.t_ps_s - upper_ppps_s) > width_s
-        and not peak.on_edge
-        and peak.height >= 0.45 * upper.height
+        peak.height >= 0.45 * upper.height
         and peak.ps_sigma >= CLEAR_SIGMA
         and min(peak.ppps_sigma, peak.ppss_sigma) >= SEEN_SIGMA
-        and has_three_phases(peak, stack)
     )

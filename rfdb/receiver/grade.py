@@ -167,7 +167,9 @@ def _from_ps_time(case: Case, around: Surroundings) -> Answer:
     if case.comparable and case.comparable[0].on_edge:
         why = "the H-κ peak is on the edge of the grid"
     doubts = [("C", f"{why}, so H is from t(Ps) with Vp/Vs {vpvs:.2f} assumed")]
-    if stack.ps_rival > 0.75:
+    if others := [f"{p.h_km:.0f}" for p in case.comparable if abs(p.t_ps_s - t_ps_s) > 0.5][:2]:
+        doubts.append(("C", f"H-κ also peaks at {' and '.join(others)} km"))
+    elif stack.ps_rival > 0.75:
         doubts.append(("C", "another pulse is nearly as high as the one taken for Ps"))
     note = _note([*doubts, *_sediment_doubts(case), *_station_doubts(case)])
     return Answer("C", note, t_ps_s, "t_ps", None, h_km, h_err_km, vpvs, around.vpvs_err)
@@ -226,11 +228,13 @@ def _hk_doubts(case: Case, peak: Peak) -> Iterator[Doubt]:
         yield "A", "Ps and both multiples are clear"
     if peak.low_pass_height < 0.6:
         yield "C", "the peak fades at lower frequency"
-    if not 1.6 <= peak.vpvs <= 2.0:
+    if not evidence.has_usual_vpvs(peak):
         yield "C", f"Vp/Vs {peak.vpvs:.2f} is unusual for a whole crust"
     if stack.t_ps_s is not None and stack.ps_depth_km is not None:
         if abs(stack.t_ps_s - peak.t_ps_s) > 1 / stack.gauss_a:
-            yield "B", f"the highest pulse, at {stack.t_ps_s:.1f} s, is not this peak's Ps"
+            deeper = evidence.is_later_conversion(stack.t_ps_s, peak, stack) and not case.pick
+            grade = "C" if deeper else "B"
+            yield grade, f"the highest pulse, at {stack.t_ps_s:.1f} s, is not this peak's Ps"
         elif abs(stack.ps_depth_km / peak.h_km - 1) > 0.2:
             yield "B", f"Ps alone gives {stack.ps_depth_km:.0f} km in IASP91, whose Vp/Vs differs"
     yield from _sediment_doubts(case)
