@@ -20,7 +20,7 @@ _MIRROR_GAIN, _CHANGE_GAIN = 2.0, 2.5
 
 
 class ParticleMotion(NamedTuple):
-    """The P wave's horizontal motion over its vertical, and how much of it the vertical explains."""
+    """The P wave's horizontal motion over its vertical, and how well the vertical explains it."""
 
     radial: float
     transverse: float

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from rfdb.receiver.prepare import Piece, UnusableRecordError
 
 _NEEDED_S = {"P": (-15.0, 40.0), "PP": (-15.0, 40.0), "S": (-40.0, 10.0)}
 _LARGEST_DELAY_S = 5.0
+USUAL_LOW_HZ, _RAISED_LOW_HZ = 0.05, 0.5
+_HIDDEN_SNR, _CLEAR_SNR = 1.5, 2.5
 
 
 class Channel(NamedTuple):
@@ -57,7 +60,12 @@ class Record:
     zrt: np.ndarray
     times_s: np.ndarray
     covered_s: tuple[float, float]
+    low_hz: float
     motion: ParticleMotion  # along the stated axes, before any correction
+
+    @property
+    def vertical_snr(self) -> float:
+        return _snr(self.zrt[0], self.times_s, self.covered_s[0])
 
 
 @dataclass(frozen=True)
@@ -85,13 +93,34 @@ def prepare_record(
     mirrored: bool = False,
 ) -> Record:
     """Check, align, filter and rotate three channels, correcting a turned or mirrored sensor."""
+    values = recipe.values
+    attempt = partial(_prepare, channels, back_azimuth_deg, recipe, turn_deg, mirrored)
+    if values["low_hz"] is not None:
+        return attempt(values["low_hz"])
+    record = attempt(USUAL_LOW_HZ)
+    may_raise = recipe.phase != "S" and values["source"] == "own" and values["high_hz"] >= 1
+    if may_raise and recipe.gauss_a >= 2 and record.vertical_snr < _HIDDEN_SNR:
+        raised = attempt(_RAISED_LOW_HZ)
+        if raised.vertical_snr >= _CLEAR_SNR:
+            return raised
+    return record
+
+
+def _prepare(
+    channels: Sequence[Channel],
+    back_azimuth_deg: float,
+    recipe: Recipe,
+    turn_deg: float,
+    mirrored: bool,
+    low_hz: float,
+) -> Record:
     (start_s, end_s), rate_hz = recipe.window_s, recipe.rate_hz
     needed_s = max(_NEEDED_S[recipe.phase][0], start_s), min(_NEEDED_S[recipe.phase][1], end_s)
     pieces = [prepare.covering_piece(each.pieces, needed_s, each.code) for each in channels]
     first_s = max(start_s, *(piece.start_s for piece in pieces))
     last_s = min(end_s, *(piece.end_s for piece in pieces))
     times_s = np.arange(round(start_s * rate_hz), round(end_s * rate_hz) + 1) / rate_hz
-    band_hz = recipe.values["low_hz"], recipe.values["high_hz"]
+    band_hz = low_hz, recipe.values["high_hz"]
     traces = np.empty((3, len(times_s)))
     for trace, channel, whole in zip(traces, channels, pieces, strict=True):
         piece = prepare.cut(whole, first_s, last_s)
@@ -113,7 +142,7 @@ def prepare_record(
     if turn_deg or mirrored:
         azimuth_deg = turn_deg + (-azimuth_deg if mirrored else azimuth_deg)
         zrt = rotate.to_zrt(traces, azimuth_deg, dip_deg, back_azimuth_deg)
-    return Record(zrt, times_s, (first_s, last_s), motion)
+    return Record(zrt, times_s, (first_s, last_s), low_hz, motion)
 
 
 def compute_rf(
@@ -154,7 +183,7 @@ def compute_rf(
 def stack_sources(records: Sequence[Record]) -> np.ndarray:
     """An event's array source: the verticals aligned on the clearest, weighted by their SNR."""
     times_s = records[0].times_s
-    snrs = np.array([_snr(each.zrt[0], times_s, each.covered_s[0]) for each in records])
+    snrs = np.array([each.vertical_snr for each in records])
     verticals = [each.zrt[0] / np.linalg.norm(each.zrt[0]) for each in records]
     clearest = verticals[int(snrs.argmax())]
     aligned = [_aligned(vertical, clearest, times_s) for vertical in verticals]

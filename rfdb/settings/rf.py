@@ -25,9 +25,10 @@ PARAMETERS = (
     _Setting("rf.window_end_s", 120.0, "End of the record, relative to P or PP.", 15, 600),
     _Setting("rf.s_window_start_s", -100.0, "Start of the record, relative to S.", -300, -15),
     _Setting("rf.s_window_end_s", 30.0, "End of the record, relative to S.", 5, 300),
-    _Setting("rf.low_hz", 0.05, "Low corner of the zero-phase band-pass; 0 for none.", 0, 5,
-             below="rf.high_hz"),
-    _Setting("rf.high_hz", 2.0, "High corner of the band-pass, capped below Nyquist.", 0.05, 50),
+    _Setting("rf.low_hz", None, "Low corner of the zero-phase band-pass; 0 for no corner. By "
+             "default 0.05, or 0.5 for a P wave that shows only above the microseisms.", 0, 5,
+             kind=float, below="rf.high_hz"),
+    _Setting("rf.high_hz", 2.0, "High corner of the band-pass, capped below Nyquist.", 0.1, 50),
     _Setting("rf.bands", ("BH", "HH", "BN", "HN", "EH", "SH", "DP"), "Where a site has several "
              "sensors, the first of these that has a usable record; then the others, and the "
              "lowest location code."),
@@ -86,6 +87,7 @@ PARAMETERS = (
 
 PRESETS: dict[str, dict[str, Any]] = {
     "zhu-kanamori-2000": {
+        "rf.low_hz": 0.05,
         "rf.method": "damped",
         "rf.source": "array",
         "rf.gauss_a": 5.0,
@@ -94,6 +96,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "wang-2013": {
         "rf.window_end_s": 90.0,
         "rf.keep_end_s": 80.0,
+        "rf.low_hz": 0.05,
         "rf.high_hz": 1.0,
         "rf.method": "waterlevel",
         "rf.gauss_a": 0.7,

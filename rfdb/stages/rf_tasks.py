@@ -8,7 +8,15 @@ from rfdb.errors import RfdbError
 from rfdb.formats.segments import SpanRef
 from rfdb.formats.waveforms import read_window
 from rfdb.receiver.prepare import Piece, UnusableRecordError
-from rfdb.receiver.recipe import Channel, Recipe, Record, compute_rf, prepare_record, stack_sources
+from rfdb.receiver.recipe import (
+    USUAL_LOW_HZ,
+    Channel,
+    Recipe,
+    Record,
+    compute_rf,
+    prepare_record,
+    stack_sources,
+)
 from rfdb.stages.pairs import Pair
 from rfdb.stages.sensors import UNORIENTED, Sensor
 
@@ -40,6 +48,8 @@ def compute_pair(pair: Pair, values: Mapping[str, Any]) -> Outcome:
             )
             return Outcome(columns | {"reason": "unknown_azimuth", "note": note})
         notes.append("azimuths estimated from P waves")
+    if values["low_hz"] is None and record.low_hz != USUAL_LOW_HZ:
+        notes.append(f"high-passed at {record.low_hz:g} Hz, as microseisms hid the onset")
     first_s, last_s = record.covered_s
     if first_s > recipe.window_s[0] + 1 or last_s < recipe.window_s[1] - 1:
         notes.append(f"short record: {first_s:.0f} to {last_s:.0f} s")
