@@ -99,11 +99,16 @@ def update_file(catalog: Catalog, file_id: int, **columns: object) -> None:
     catalog.execute(f"UPDATE files SET {assignments} WHERE id = ?", [*columns.values(), file_id])
 
 
-def clear_file(catalog: Catalog, file_id: int) -> None:
-    """Drop all that was read from a file, and mark what depended on it."""
+def mark_stations(catalog: Catalog, file_id: int) -> None:
+    """Mark as changed the stations that a file tells of."""
     for table in _STATION_TABLES:
         rows = catalog.execute(f"SELECT station_id FROM {table} WHERE file_id = ?", [file_id])
         stations.mark_changed(catalog, {row[0] for row in rows})
+
+
+def clear_file(catalog: Catalog, file_id: int) -> None:
+    """Drop all that was read from a file, and mark what depended on it."""
+    mark_stations(catalog, file_id)
     if catalog.value("SELECT 1 FROM event_reports WHERE file_id = ?", [file_id]):
         events.mark_changed(catalog)
     for table in (*_READ_TABLES, "file_problems"):
@@ -126,6 +131,7 @@ def mark_missing(catalog: Catalog, paths: Iterable[str]) -> int:
             continue  # It has turned up under another name.
         if catalog.value(f"SELECT {gave}", {"id": file_id}):
             update_file(catalog, file_id, missing=1)
+            mark_stations(catalog, file_id)
             kept += 1
         elif not is_removed(catalog, file_id):
             catalog.execute("DELETE FROM files WHERE id = ?", [file_id])
@@ -133,11 +139,12 @@ def mark_missing(catalog: Catalog, paths: Iterable[str]) -> int:
 
 
 def drop_shadowed_spans(catalog: Catalog) -> None:
-    """Drop each span of a missing file where the files that are there hold the same samples."""
+    """At changed stations, drop the spans of missing files whose samples another file holds."""
 
     shadowed = catalog.execute(
-        "SELECT old.id, old.station_id, old.file_id FROM files AS gone "
-        "CROSS JOIN spans AS old ON old.file_id = gone.id WHERE gone.missing AND ("
+        "SELECT old.id, old.file_id FROM files AS gone "
+        "CROSS JOIN spans AS old ON old.file_id = gone.id WHERE gone.missing "
+        "AND (SELECT revision GLOB '[?]*' FROM stations WHERE id = old.station_id) AND ("
         " SELECT total(min(new.end_time, old.end_time) - max(new.start_time, old.start_time))"
         " FROM spans AS new CROSS JOIN files ON files.id = new.file_id"
         " WHERE new.station_id = old.station_id AND new.channel = old.channel"
@@ -145,7 +152,6 @@ def drop_shadowed_spans(catalog: Catalog) -> None:
         " AND new.start_time BETWEEN old.start_time - 32 * 86400 AND old.end_time"
         " AND new.end_time > old.start_time) > 0.9 * (old.end_time - old.start_time)"
     ).fetchall()
-    stations.mark_changed(catalog, {row["station_id"] for row in shadowed})
-    for span_id, _, file_id in shadowed:
+    for span_id, file_id in shadowed:
         catalog.execute("DELETE FROM spans WHERE id = ?", [span_id])
         update_file(catalog, file_id, checksum="")  # to be read afresh if it comes back

@@ -14,8 +14,8 @@ _SOURCES = ("spans", "imported_traces", "channel_epochs", "station_epochs")
 _SAME_PLACE_DEG = 0.01
 # All that later stages read of a station, in the order that decides between statements.
 _REVISED = (
-    "SELECT path, member, size_bytes, modified_ns, location, channel, start_time, end_time, "
-    "azimuth_deg, dip_deg, gain, note FROM spans JOIN files ON files.id = file_id "
+    "SELECT path, member, size_bytes, modified_ns, location, channel, start_time, "
+    "end_time, azimuth_deg, dip_deg, gain, note FROM spans JOIN files ON files.id = file_id "
     "WHERE station_id = ? ORDER BY start_time, path, member, location, channel",
     "SELECT rank, start_time, end_time, latitude, longitude, elevation_m FROM station_epochs "
     "JOIN files ON files.id = file_id WHERE station_id = ? "

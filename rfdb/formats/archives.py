@@ -21,7 +21,7 @@ from rfdb.errors import RfdbError
 from rfdb.formats.contents import UnusableError
 
 MAX_MEMBER_BYTES = 256 << 20
-MAX_EXPANSION = 200  # times the archive's size, once past MAX_MEMBER_BYTES
+MAX_EXPANSION = 200  # times the archive's size, once past twice MAX_MEMBER_BYTES
 MAX_MEMBERS = 500_000
 MAX_NESTING = 4  # a .tar.gz counts twice
 _CACHE_BYTES = 8 << 30
@@ -39,7 +39,7 @@ def members(path: str) -> Iterator[tuple[str, bytes]]:
     """The name and content of each file in an archive, one in memory at a time."""
     with Path(path).open("rb") as stream:
         size_bytes = os.fstat(stream.fileno()).st_size
-        budget = _Budget(max(MAX_MEMBER_BYTES, MAX_EXPANSION * size_bytes))
+        budget = _Budget(max(2 * MAX_MEMBER_BYTES, MAX_EXPANSION * size_bytes), MAX_MEMBERS)
         seen = set()
         try:
             for name, content in _unpack(stream, Path(path).name, 0, budget):
@@ -54,7 +54,7 @@ def members(path: str) -> Iterator[tuple[str, bytes]]:
 @dataclass
 class _Budget:
     bytes_left: int
-    members_left: int = MAX_MEMBERS
+    members_left: int
 
     def spend(self, size_bytes: int, count: int = 0) -> None:
         self.bytes_left -= size_bytes
@@ -141,7 +141,8 @@ class _Unpacked:
         status = Path(path).stat()
         key = (path, status.st_size, status.st_mtime_ns)
         with self.lock:
-            copy, places = self.archives[key] = self.archives.pop(key, None) or self._add(path)
+            entry = self.archives.pop(key) if key in self.archives else self._add(path)
+            copy, places = self.archives[key] = entry  # now the last to be dropped
             if member not in places:
                 raise RfdbError(f"{path} no longer holds {member}: ingest it again.")
             return copy.open("rb"), places[member]

@@ -22,6 +22,7 @@ _MAPPED_BYTES = 32 << 20  # Larger files are mapped, not loaded.
 _HEAD_BYTES = 4096
 _MAX_PROBLEMS = 100
 _SEED = re.compile(rb"[\d \0]{6}([DRQMV])[ \0*]")
+_DATA_RECORD = re.compile(rb"\d{6}[DRQM] [\w ]{12}[\x07\x08]")
 _NDK = re.compile(r"[^\n]*\d{4}/\d\d/\d\d \d\d:[^\n]*\n[^\n]*CMT:[^\n]*\nCENTROID:")
 _FOREIGN = (
     (b"MS\x03", "miniSEED 3 is not read: convert it to miniSEED 2"),
@@ -126,11 +127,10 @@ def _read_seed(content: bytes, has_volume_header: bool, contents: Contents) -> N
     if has_volume_header:
         read_seed_headers(content, contents)
     mseed.index(np.frombuffer(content, dtype=np.uint8), contents)
-    if contents.spans or contents.problems:
-        return
-    if not has_volume_header:
-        detail = "it holds no whole miniSEED record with a blockette 1000: get it again"
-        raise UnusableError("damaged", detail)
+    has_records = not has_volume_header or _DATA_RECORD.search(content)
+    if has_records and not contents.spans and not contents.problems:
+        detail = "it holds no whole data record with a blockette 1000: get it again as miniSEED"
+        contents.problems.append(("damaged", detail))
 
 
 def _read_text(content: bytes, name: str, contents: Contents) -> bool:

@@ -90,41 +90,62 @@ def add_trace(
     time = _origin_time(header, reference_time, name, source) if dialect.has_time else None
     event, event_note = sac_headers.event_report(header, time, dialect.depth_in_metres)
     place, place_note = sac_headers.station_position(header, in_km=source == "funclab")
-    codes = header.get("knetwk", ""), header["kstnm"]
+    network, station = header.get("knetwk", ""), header["kstnm"]
     if place:
-        contents.positions.append(Position(*codes, time, time, *place, HEADER_RANK))
-    stated_a, fit = header.get(dialect.gauss, 0.0), header.get(dialect.fit, -1.0)
-    stated_a = header.get("gauss_a", stated_a)
-    own = header.get("kinst") == "rfdb" and stated_a > 0
-    contents.traces.append(
-        ImportedTrace(
-            *codes,
-            event,
-            source,
-            phase,
-            sensor,
-            component == "T",
-            "lqt" if component in "LQ" else "zrt",
-            *(place or (None, None, None)),
-            *_distance_and_back_azimuth(header, place),
-            slowness_s_km,
-            stated_a if 0.05 <= stated_a <= 100 else None,
-            stated_a if own else measured_gauss_a(samples, header["delta"]),
-            dialect.unit_area,
-            fit if 0 <= fit <= 100 else None,
-            _start_s(header, dialect),
-            header["delta"],
-            sac_headers.joined(component_note, place_note, event_note),
-            samples.astype("<f4").tobytes(),
-        )
+        contents.positions.append(Position(network, station, time, time, *place, HEADER_RANK))
+    latitude, longitude, elevation_m = place or (None, None, None)
+    distance_deg, back_azimuth_deg = _distance_and_back_azimuth(header, place)
+    start_s, samples = _like_a_p_rf(header, samples, dialect, phase)
+    stated_a = _within(header.get("gauss_a") or header.get(dialect.gauss), 0.05, 100)
+    is_own = header.get("kinst") == "rfdb" and stated_a
+    trace = ImportedTrace(
+        network=network,
+        station=station,
+        event=event,
+        source=source,
+        phase=phase,
+        sensor=sensor,
+        is_transverse=component == "T",
+        rotation="lqt" if component in "LQ" else "zrt",
+        latitude=latitude,
+        longitude=longitude,
+        elevation_m=elevation_m,
+        distance_deg=distance_deg,
+        back_azimuth_deg=back_azimuth_deg,
+        slowness_s_km=slowness_s_km,
+        stated_gauss_a=stated_a,
+        measured_gauss_a=None if is_own else measured_gauss_a(samples, header["delta"]),
+        unit_area=dialect.unit_area,
+        fit_percent=_within(header.get(dialect.fit), 0, 100),
+        start_s=start_s,
+        delta_s=header["delta"],
+        note=sac_headers.joined(component_note, place_note, event_note),
+        samples=samples.astype("<f4").tobytes(),
     )
+    contents.traces.append(trace)
+
+
+def _within(value: float | None, low: float, high: float) -> float | None:
+    return value if value is not None and low <= value <= high else None
+
+
+def _like_a_p_rf(
+    header: Header, samples: np.ndarray, dialect: Dialect, phase: str
+) -> tuple[float, np.ndarray]:
+    """The first lag and the samples, those of an S RF reversed in time and sign."""
+    start_s = _start_s(header, dialect)
+    if phase != "S":
+        return start_s, samples
+    if dialect.s_time_sign < 0:
+        start_s = -round(start_s + header["delta"] * (len(samples) - 1), 6)
+    return start_s, dialect.s_sign * samples[:: dialect.s_time_sign]
 
 
 def _dialect(header: Header, source: str) -> Dialect:
     dialect = DIALECTS[source]
     if header.get("kinst") != "rfdb":
         return dialect
-    return dialect._replace(gauss=dialect.gauss or "user7", fit="user9", unit_area=False)
+    return dialect._replace(gauss=dialect.gauss or "user7", fit="user9", unit_area=False, s_sign=1)
 
 
 def _phase(header: Header, source: str, name: str) -> str:
@@ -197,10 +218,8 @@ def _distance_and_back_azimuth(
         arc, bearing = distance_azimuth_deg(place[0], place[1], header["evla"], header["evlo"])
         distance = float(arc) if distance is None else distance
         back_azimuth = float(bearing) if back_azimuth is None else back_azimuth
-    return (
-        distance if distance is not None and 0 <= distance <= 180 else None,
-        back_azimuth % 360 if back_azimuth is not None and abs(back_azimuth) <= 360 else None,
-    )
+    back_azimuth = _within(back_azimuth, -360, 360)
+    return _within(distance, 0, 180), back_azimuth and back_azimuth % 360
 
 
 def measured_gauss_a(samples: np.ndarray, delta_s: float) -> float | None:

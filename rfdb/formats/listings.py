@@ -71,6 +71,7 @@ def read_listing(text: str, name: str, contents: Contents) -> bool:
         pass
     else:
         contents.kinds.append("path_velocities")
+        contents.problems.append(("noise_data", "it is a table of velocities, which gives no RF"))
         return True
     try:
         table = read_table(text.encode(), _COLUMNS, ("latitude", "longitude"), name)

@@ -22,6 +22,7 @@ _BRIDGED_GAP_US = 10e6  # A span runs on over shorter gaps, so that a gappy day 
 _CHECKPOINT_S = 3600
 _LONGEST_RECORD = 1 << 16
 _SHORTEST_RECORD = 128
+_SLOWEST_NHZ = 1_000_000  # Slower channels are housekeeping, or a damaged header.
 _SCAN_ROWS = 1 << 16
 
 
@@ -34,7 +35,7 @@ def index(data: np.ndarray, contents: Contents) -> None:
     if _has_stray_bytes(data, last[OFFSET] + last[LENGTH], first[OFFSET], records):
         detail = "part of the file is cut off or damaged; its whole records are used"
         contents.problems.append(("damaged", detail))
-    records = records[(records[:, COUNT] > 0) & (records[:, RATE_NHZ] > 0)]
+    records = records[(records[:, COUNT] > 0) & (records[:, RATE_NHZ] >= _SLOWEST_NHZ)]
     records = records[np.lexsort((records[:, CHANNEL], records[:, STATION]))]
     firsts = np.empty(len(records), dtype=np.int64)
     bounds = [*firsts[: kernels.mark_runs(records, _BRIDGED_GAP_US, firsts)].tolist(), len(records)]
@@ -107,10 +108,8 @@ def read_window(
     for span, locator, place in zip(spans, locators, places, strict=True):
         low, high = records[:, OFFSET].searchsorted((place[0] - begin, place[1] - begin))
         chosen = np.empty_like(records[low:high])
-        times_us = int(start_time * 1e6), int(end_time * 1e6)
-        count, n_samples = kernels.select_records(
-            records[low:high], *locator[:2], *times_us, chosen
-        )
+        wanted = locator[0], locator[1], int(start_time * 1e6), int(end_time * 1e6)
+        count, n_samples = kernels.select_records(records[low:high], *wanted, chosen)
         windows.append(_decode(data, chosen[:count], n_samples, span.path))
     return windows
 

@@ -4,6 +4,8 @@ ObsPy reads the same in about 1 ms a file, holding the GIL. Every index here is 
 the record's length, as numba checks none.
 """
 
+from typing import Any
+
 import numpy as np
 
 from rfdb.jit import kernel
@@ -13,6 +15,7 @@ OFFSET, LENGTH, STATION, CHANNEL, START_US, COUNT, RATE_NHZ, ENCODING, DATA, BIG
 N_COLUMNS = 10
 INT16, INT32, FLOAT32, FLOAT64, STEIM1, STEIM2 = 1, 3, 4, 5, 10, 11
 DAMAGED, UNKNOWN_ENCODING = -1, -2
+_int64: Any = np.int64  # In numba, int() would leave a byte unsigned.
 _STEP = 64  # Records start at multiples of this.
 
 
@@ -20,7 +23,7 @@ _STEP = 64  # Records start at multiples of this.
 def _unsigned(data: np.ndarray, at: int, size: int, big: bool) -> int:
     value = 0
     for i in range(size):
-        value = (value << 8) | int(data[at + i if big else at + size - 1 - i])
+        value = (value << 8) | _int64(data[at + i if big else at + size - 1 - i])
     return value
 
 
@@ -35,7 +38,7 @@ def _read_header(data: np.ndarray, at: int, row: np.ndarray) -> bool:
     quality = data[at + 6]
     if quality != 68 and quality != 82 and quality != 81 and quality != 77:  # D, R, Q, M
         return False
-    two, four = np.int64(2), np.int64(4)  # Literals would each compile the helpers anew.
+    two, four = _int64(2), _int64(4)  # Literals would each compile the helpers anew.
     big = data[at + 20] == 7 or data[at + 20] == 8
     if big and data[at + 21] == 8 and data[at + 20] == 8:
         big = data[at + 22] < 2
@@ -43,7 +46,7 @@ def _read_header(data: np.ndarray, at: int, row: np.ndarray) -> bool:
     if big and not (1900 <= year <= 2100 and day <= 366):
         big = not big
         year, day = _unsigned(data, at + 20, two, big), _unsigned(data, at + 22, two, big)
-    hour, minute, second = int(data[at + 24]), int(data[at + 25]), int(data[at + 26])
+    hour, minute, second = _int64(data[at + 24]), _int64(data[at + 25]), _int64(data[at + 26])
     if not (1900 <= year <= 2100 and 1 <= day <= 366) or hour > 23 or minute > 59 or second > 60:
         return False
     before = year - 1
@@ -63,10 +66,10 @@ def _read_header(data: np.ndarray, at: int, row: np.ndarray) -> bool:
         here = at + blockette
         kind = _unsigned(data, here, two, big)
         if kind == 1000 and 7 <= data[here + 6] <= 20:
-            length = 1 << int(data[here + 6])
+            length = 1 << _int64(data[here + 6])
             row[ENCODING], row[BIG] = data[here + 4], data[here + 5]
         elif kind == 1001:
-            start_us += _signed(int(data[here + 5]), 2 * four)
+            start_us += _signed(_int64(data[here + 5]), 2 * four)
         elif kind == 100:
             bits = _unsigned(data, here + 4, four, big)
             rate = (1 + (bits & 0x7FFFFF) / 8388608) * 2.0 ** ((bits >> 23) - 127)
@@ -96,7 +99,7 @@ def scan_records(data: np.ndarray, at: int, records: np.ndarray) -> tuple[int, i
 @kernel
 def _decode_steim(data: np.ndarray, row: np.ndarray, out: np.ndarray) -> bool:
     """Sum the differences of one record. False unless they end on its stated last sample."""
-    big, four = row[BIG] != 0, np.int64(4)
+    big, four = row[BIG] != 0, _int64(4)
     begin, wanted = row[OFFSET] + row[DATA], row[COUNT]
     value = last = done = 0
     for frame in range(begin, row[OFFSET] + row[LENGTH] - 63, 64):

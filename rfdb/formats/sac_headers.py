@@ -54,7 +54,8 @@ def orientation(header: Header, component: str) -> tuple[float | None, float | N
             return azimuth or 0.0, None if inclination is None else inclination - 90, ""
         return None, None, by_letter
     if azimuth is None or abs(azimuth) > 360:
-        return (0.0, inclination - 90.0, "") if _is_upright(header, component) else (None, None, "")
+        is_upright = component not in "NE" and inclination in (0, 180)
+        return (0.0, header["cmpinc"] - 90, "") if is_upright else (None, None, "")
     if inclination is None or abs(inclination - 90) <= _LEVEL_DEG:
         return azimuth % 360, (inclination or 90.0) - 90, ""
     if inclination == 0 and (azimuth != 0 or component == "N"):
@@ -63,10 +64,6 @@ def orientation(header: Header, component: str) -> tuple[float | None, float | N
         return None, None, by_letter
     # A numbered channel at 0 and 0 may be upright, or level and north: its fellows decide.
     return azimuth % 360, inclination - 90, ""
-
-
-def _is_upright(header: Header, component: str) -> bool:
-    return component not in "NE" and header.get("cmpinc") in (0, 180)
 
 
 def rotated_sign(header: Header, component: str) -> int:

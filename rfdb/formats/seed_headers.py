@@ -54,7 +54,7 @@ def _time(text: str) -> float | None:
     parts = [float(part) for part in text.replace(":", ",").split(",") if part.strip()]
     if not parts:
         return None
-    year, day, hour, minute, second = (*parts, *(1, 0, 0, 0)[len(parts) - 1 :])
+    year, day, hour, minute, second = parts + [1.0, 0.0, 0.0, 0.0][len(parts) - 1 :]
     return calendar.timegm((int(year), 1, int(day), int(hour), int(minute), 0)) + second
 
 

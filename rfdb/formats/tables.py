@@ -8,7 +8,9 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from rfdb.errors import RfdbError
 from rfdb.formats import dates
@@ -25,7 +27,7 @@ _HEADER_SEARCH_LINES = 60
 _UNITS = {*TO_METRES, *TO_KM_S, "s", "sec", "deg", "degrees", "degree", "dd", "utc", "gmt", "hz"}
 _BLANKS = {"", "-", "--", "—", "–", "?", "na", "n/a", "#n/a", "nan", "null", "none"}
 _NUMBER = re.compile(
-    r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?)\s*(?:(?:±|\+/?-)\s*[\d.,]+)?\s*([^\d.,]*)"
+    r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?)\s*(?:(?:±|\+/?-)\s*[\d.,]+)?\s*((?:[a-z°%][^\d.,]*)?)"
 )
 _ANGLE = re.compile(
     r"([nsew])?\s*([+-])?(\d+(?:\.\d*)?)\s*[°o:d]?\s*(?:(?<![\d.])(\d+(?:\.\d*)?)\s*['′’:]?\s*"
@@ -87,7 +89,10 @@ class Table:
                 negative = match[2] == "-" or (side in "sw" if side else reversed_axis)
                 values.append(-size if negative else size)
             else:
-                values.append(self._number(column, row, cell)[0])
+                value, unit = self._number(column, row, cell)
+                if unit not in ("", "°", "degrees"):
+                    raise self.error(column, row, "is not in degrees: write it as -33.25")
+                values.append(value and (-value if reversed_axis else value))
         return values
 
     def times(self, column: str, clock_column: str = "") -> list[float | None]:
@@ -226,10 +231,16 @@ def _rows(
 ) -> Iterator[tuple[int, list[str]]]:
     spaced = delimiter == " "
     body = (line.replace("\t", " ").strip() if spaced else line for line in lines[first:])
-    quoting = csv.QUOTE_NONE if delimiter == "|" else csv.QUOTE_MINIMAL
-    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, quoting=quoting)
+    quoting: Any = csv.QUOTE_MINIMAL
+    if delimiter == "|" and '"' not in lines[first - 1]:
+        quoting = csv.QUOTE_NONE  # FDSN text, whose place names may hold a lone quotation mark
+    marked = chain(body, ["#"])  # An open quotation would swallow this last line.
+    reader = csv.reader(marked, delimiter=delimiter, skipinitialspace=True, quoting=quoting)
+    line = first
     try:
         for raw in reader:
+            if first + reader.line_num > len(lines) and raw != ["#"]:
+                raise csv.Error
             cells, line = [_cell(cell) for cell in raw], first + reader.line_num
             filled = [cell for cell in cells if cell]
             if not filled or cells[0].startswith("#") or cells == list(header):
@@ -247,5 +258,4 @@ def _rows(
                 )
             yield line, cells
     except csv.Error:
-        line = first + reader.line_num
-        raise RfdbError(f"{name}, line {line}: a quotation mark is not closed.") from None
+        raise RfdbError(f"{name}, line {line + 1}: a quotation mark is not closed.") from None

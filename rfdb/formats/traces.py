@@ -21,6 +21,7 @@ def add_trace(
     """Add the trace to `contents`. `dataset` names it in an HDF5 file; else it is a SAC file."""
     if dialect != dialects.RAW and _is_correlation(header, len(samples)):
         contents.kinds.append("correlation")
+        contents.problems.append(("noise_data", "it is a noise correlation, which gives no RF"))
         return
     source = imported.find_dialect(header, samples, name, dialect)
     if "kstnm" not in header:
@@ -68,12 +69,13 @@ def _add_record(
     place, place_note = sac_headers.station_position(header, in_km=_is_from_funclab(header))
     origin_time = sac_headers.origin_time(header, reference_time)
     event, event_note = sac_headers.event_report(header, origin_time)
-    codes = header.get("knetwk", ""), header["kstnm"]
+    network, station = header.get("knetwk", ""), header["kstnm"]
     end_time = start_time + length_s
     sign = sac_headers.rotated_sign(header, channel[-1])
     contents.spans.append(
         Stretch(
-            *codes,
+            network,
+            station,
             fields.location_code(header.get("khole", "")),
             channel,
             start_time,
@@ -91,7 +93,7 @@ def _add_record(
         contents.events.append(event)
     if place:
         since = min(start_time, event.time) if event else start_time
-        contents.positions.append(Position(*codes, since, end_time, *place, HEADER_RANK))
+        contents.positions.append(Position(network, station, since, end_time, *place, HEADER_RANK))
 
 
 def _start_time(header: Header, reference_time: float | None, length_s: float) -> tuple[float, str]:
@@ -107,8 +109,9 @@ def _start_time(header: Header, reference_time: float | None, length_s: float) -
 
 
 def _is_from_funclab(header: Header) -> bool:
-    """FuncLab's records carry two P picks and no channel, and their elevation is in km."""
-    return header.get("kt0") == header.get("kt1") == "P" and "kcmpnm" not in header
+    """FuncLab's records have P at time 0, no channel and no axes. Their elevation is in km."""
+    marks = [header.get(name) for name in ("kt0", "t0", "cmpaz", "cmpinc", "kcmpnm")]
+    return marks == ["P", 0, 0, 0, None]
 
 
 def _gain(header: Header, samples: np.ndarray) -> float | None:

@@ -21,6 +21,7 @@ from rfdb.formats.contents import (
 from rfdb.formats.dates import parse_time
 
 _CHUNK = 1 << 16
+_MOVED_DEG = 0.005
 
 
 def _elements(text: str) -> Iterator[tuple[bool, str, Element]]:
@@ -81,8 +82,21 @@ def _position(element: Element, network: str, station: str) -> Position:
     return Position(network, station, *_epoch(element), *place, elevation_m, METADATA_RANK)
 
 
+def _positions(element: Element, network: str, station: str) -> list[Position]:
+    """The station's place, or those of its verticals where they show that it moved."""
+    site = _position(element, network, station)
+    places = {}
+    for channel in element.iterfind("Channel"):
+        if channel.get("code", "").endswith("HZ") and _number(channel, "Latitude"):
+            place = _position(channel, network, station)
+            places[place._replace(elevation_m=None)] = place
+    offsets = (abs(p.latitude - site.latitude) + abs(p.longitude - site.longitude) for p in places)
+    moved = len({p[4:6] for p in places}) > 1 and max(offsets) > _MOVED_DEG
+    return list(places.values()) if moved else [site]
+
+
 def _add_station(element: Element, network: str, station: str, contents: Contents) -> None:
-    contents.positions.append(_position(element, network, station))
+    contents.positions += _positions(element, network, station)
     contents.channels += [
         Channel(
             network,

@@ -37,8 +37,7 @@ def ingest(context: Context, paths: Sequence[Path], dialect: str | None = None) 
     if found.vanished:
         with catalog.transaction():
             if count := files.mark_missing(catalog, found.vanished):
-                context.tally.note(f"{count} files are no longer there; their results are kept.")
-            files.drop_shadowed_spans(catalog)
+                context.tally.note(f"Files no longer there: {count}. Their results are kept.")
     for root in found.absent_roots:
         files.forget_root_if_empty(catalog, root)
     _settle(context)

@@ -46,8 +46,8 @@ def merge_events(catalog: Catalog, within_s: float, within_km: float) -> int:
             events.update_event(catalog, event_id, merged[number])
     for number in added:
         ids[number] = catalog.insert("events", merged[number]._asdict())
-    for (report, event_id), number in zip(reports, numbers, strict=True):
-        if event_id != ids[number]:
+    for (report, linked_id), number in zip(reports, numbers, strict=True):
+        if linked_id != ids[number]:
             events.link_reports(catalog, report, ids[number])
     for event_id in stored.keys() - set(ids.values()):
         events.forget_event(catalog, event_id)

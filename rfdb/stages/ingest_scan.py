@@ -26,6 +26,7 @@ class Change(NamedTuple):
     dialect: str
     file_id: int | None
     known_checksum: str  # If the file still has this, only its time changed.
+    was_missing: bool
 
 
 @dataclass
@@ -59,7 +60,9 @@ def scan(context: Context, paths: Sequence[Path], dialect: str) -> Scan:
             if old and not (again or old.missing) and old[1:3] == (size_bytes, seen_ns):
                 continue
             inherited = next((d for r, d in dialects if _is_under(path, r)), "")
-            identity = (old.id, "" if again else old.checksum) if old else (None, "")
+            identity: tuple[int | None, str, bool] = (None, "", False)
+            if old:
+                identity = old.id, "" if again else old.checksum, old.missing
             change = Change(path, absolute, size_bytes, seen_ns, dialect or inherited, *identity)
             found.changes.append(change)
         found.vanished += [

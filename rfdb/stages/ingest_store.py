@@ -20,6 +20,8 @@ def store_readings(context: Context, batch: Sequence[Change], readings: Sequence
     for change, reading in zip(batch, readings, strict=True):
         if change.file_id and reading.parts is None:
             files.update_file(catalog, change.file_id, seen_ns=change.seen_ns, missing=0)
+            if change.was_missing:
+                files.mark_stations(catalog, change.file_id)
         elif change.file_id and not reading.checksum:
             context.tally.note(f"{change.path} could not be read; what it gave before is kept.")
         else:
