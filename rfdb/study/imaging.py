@@ -1,7 +1,161 @@
-"""Verbs."""
+"""Velocity analysis and common-conversion-point imaging."""
 
-from rfdb.study.base import StudyBase
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Unpack
+
+from rfdb.catalog import imaging
+from rfdb.earth.geodesy import distance_km
+from rfdb.errors import RfdbError, UsageError
+from rfdb.stages import ccp, pipeline, velocity
+from rfdb.stages.context import Context
+from rfdb.study.base import Options, PathLike
+from rfdb.study.reporting import ReportingVerbs
+from rfdb.study.summary import Summary, summarise
+
+if TYPE_CHECKING:
+    import xarray
+
+Sections = Mapping[str, str | Sequence[float] | None]
 
 
-class ImagingVerbs(StudyBase):
-    pass
+class ImagingVerbs(ReportingVerbs):
+    def velocity(
+        self,
+        *,
+        off: bool = False,
+        site: PathLike | None = None,
+        report: bool = True,
+        **options: Unpack[Options],
+    ) -> Summary:
+        """Find each station's velocities to 200 km; the view `velocity_models` holds them.
+
+        Later runs keep them up to date, until `off` drops them.
+        """
+        with self._writing(**options) as context:
+            imaging.set_wanted(context.catalog, "velocity", not off)
+            pipeline.update(context)
+            if off:
+                context.tally.note("The velocity analysis is dropped.")
+            else:
+                _describe_velocity(context)
+            return summarise(context, self._write_site(context, site) if report else None)
+
+    def ccp(
+        self,
+        *,
+        sections: Sections | None = None,
+        off: bool = False,
+        site: PathLike | None = None,
+        report: bool = True,
+        **options: Unpack[Options],
+    ) -> Summary:
+        """Migrate the RFs into a volume, and track its Moho into the view `ccp_moho`.
+
+        Later runs keep it up to date, until `off` drops it. `sections` gives by name the latitude
+        and longitude of each end and optionally a half-width in km; None drops that section.
+        """
+        lines = {name: _checked_section(name, ends) for name, ends in (sections or {}).items()}
+        with self._writing(**options) as context:
+            _store_sections(context, lines)
+            if off:
+                imaging.set_wanted(context.catalog, "ccp", False)
+                context.tally.note("The CCP volume is dropped.")
+            else:
+                _make_volume(context)
+            return summarise(context, self._write_site(context, site) if report else None)
+
+    def ccp_volume(self, wave: str = "P") -> "xarray.Dataset":
+        """The P or S volume: amplitude, error and hits by depth, north and east."""
+        from rfdb.stages.ccp_datasets import volume_dataset
+
+        with self._reading() as context:
+            return volume_dataset(context.catalog, wave)
+
+    def ccp_section(self, name: str = "along", wave: str = "P") -> "xarray.Dataset":
+        """A named or default section: amplitude, error and hits by depth and distance."""
+        from rfdb.stages.ccp_datasets import section_dataset
+
+        with self._reading() as context:
+            return section_dataset(context.catalog, name, wave)
+
+    def velocity_volume(self) -> "xarray.Dataset":
+        """The 3-D model from the velocity analysis: Vp and Vs by depth, latitude and longitude."""
+        from rfdb.stages.ccp_datasets import velocity_dataset
+
+        with self._reading() as context:
+            return velocity_dataset(context.catalog)
+
+
+def _make_volume(context: Context) -> None:
+    catalog = context.catalog
+    pipeline.update(context)
+    if context.settings["ccp.model"].lower() == "velocity":
+        imaging.set_wanted(catalog, "velocity")
+        velocity.update(context)
+    ccp.build(context)
+    volumes = imaging.volumes(catalog)
+    if not volumes:
+        raise RfdbError("No station has coordinates and accepted RFs: see `rfdb status`.")
+    imaging.set_wanted(catalog, "ccp")
+    for wave, volume in volumes.items():
+        grid = volume["grid"]
+        context.tally.note(
+            f"{wave} volume:  {volume['n_rf']:,} RFs to {grid.max_depth_km:g} km, in bins "
+            f"{grid.bin_width_km:g} km wide and {grid.spacing_km:g} km apart, through "
+            f"{volume['model']}."
+        )
+    depths_km = [pick["moho_km"] for pick in imaging.moho_picks(catalog)]
+    if depths_km:
+        found = f"{min(depths_km):.1f}–{max(depths_km):.1f} km at {len(depths_km):,} nodes"
+        context.tally.note(f"Moho:      {found}, in the view ccp_moho.")
+    else:
+        context.tally.note(
+            f"Moho:      not tracked; no bin has {context.settings['ccp.min_hits']} hits "
+            "(ccp.min_hits) and a clear peak near the Ps time of a graded station."
+        )
+
+
+def _describe_velocity(context: Context) -> None:
+    fits = imaging.velocity_summary(context.catalog)
+    done = [fit for fit in fits if fit["h_km"] is not None]
+    reasons = " or ".join(sorted({fit["note"] for fit in fits if fit["h_km"] is None}))
+    if not done:
+        raise RfdbError(
+            f"No station could be analysed, for {reasons or 'no RFs or coordinates'}: add events, "
+            "or see the settings velocity.min_rfs and velocity.start."
+        )
+    on_bound = sum("bound" in fit["note"] for fit in done)
+    context.tally.note(
+        f"Velocity:  {len(done)} of {len(fits)} stations, in the view velocity_models; "
+        f"{on_bound} on a bound." + (f" The rest have {reasons}." if reasons else "")
+    )
+
+
+def _checked_section(name: str, ends: str | Sequence[float] | None) -> list[float | None] | None:
+    if ends is None:
+        return None
+    try:
+        values = [float(each) for each in (ends.split(",") if isinstance(ends, str) else ends)]
+    except (ValueError, TypeError):
+        values = []
+    limits = [(-90, 90), (-360, 360), (-90, 90), (-360, 360), (0.01, 5000)]
+    in_range = all(low <= each <= high for each, (low, high) in zip(values, limits, strict=False))
+    if not name.strip() or len(values) not in (4, 5) or not in_range:
+        raise UsageError(
+            f"The section {name!r} cannot be {ends!r}: give NAME=LAT,LON,LAT,LON in degrees, and "
+            "optionally a half-width in km."
+        )
+    if not 1 <= distance_km(*values[:4]) <= 10_000:
+        raise UsageError(f"The ends of the section {name!r} must lie 1 to 10,000 km apart.")
+    return [*values, None][:5]
+
+
+def _store_sections(context: Context, lines: Mapping[str, list[float | None] | None]) -> None:
+    known = [row[0] for row in imaging.named_sections(context.catalog)]
+    with context.catalog.transaction():
+        for name, values in lines.items():
+            if values is None and name not in known:
+                raise UsageError(
+                    f"There is no section {name!r} to drop: you have {', '.join(known) or 'none'}."
+                )
+            imaging.store_section(context.catalog, name, values)

@@ -1,0 +1,184 @@
+"""What a CCP volume is made from besides its RFs: the velocity model, and the user's files."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import groupby
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from rfdb.catalog import imaging
+from rfdb.catalog.imaging import Row
+from rfdb.catalog.state import fingerprint
+from rfdb.earth.geodesy import distance_km
+from rfdb.earth.models import STANDARD_MODELS, standard_profile
+from rfdb.earth.volume_models import ColumnModel, EarthModel, GridModel, layered_profile, vp_from_vs
+from rfdb.errors import RfdbError
+from rfdb.receiver.ccp_crusts import Crust
+from rfdb.stages.context import Context
+
+OVERLAYS = ("section.gravity", "section.earthquakes", "section.topography")
+_NEAREST_COLUMNS = 6
+_NOISE_REACH_KM = 150.0
+# The share of a depth by which velocities may misplace it: 3 % from Vp alone, more from Vp/Vs.
+_MEASURED_ERROR, _ASSUMED_ERROR = 0.03, 0.09
+
+
+class StationModel(NamedTuple):
+    inputs: str
+    build: Callable[[], EarthModel]
+    depth_error: float = _ASSUMED_ERROR
+
+
+def station_models(
+    context: Context, stations: Sequence[Row], crusts: Sequence[Crust]
+) -> tuple[list[StationModel], str]:
+    """The model for each station's rays, and all of them in words."""
+    name = context.settings["ccp.model"].lower()
+    if name == "stations":
+        measured = sum(crust.is_measured for crust in crusts)
+        words = (
+            f"the stations' crusts over ak135 ({measured} of {len(crusts)} measured, with grade A "
+            "or B; elsewhere Vp/Vs is that of such stations nearby, or 1.76)"
+        )
+        return [_own_crust(crust) for crust in crusts], words
+    if name in STANDARD_MODELS:
+        model = StationModel(name, lambda: ColumnModel([standard_profile(name)]))
+        return [model] * len(stations), name
+    if name == "velocity":
+        return _from_velocity(context, stations, crusts), "the model from the velocity analysis"
+    if name == "noise":
+        return _from_noise(context, stations), "the ambient-noise Vs model, with Vp scaled from Vs"
+    return _from_file(context, stations), f"the model in {Path(context.settings['ccp.model']).name}"
+
+
+def _own_crust(crust: Crust) -> StationModel:
+    return StationModel(
+        fingerprint(crust.layers),
+        lambda: ColumnModel([layered_profile(crust.layers)]),
+        _MEASURED_ERROR if crust.is_measured else _ASSUMED_ERROR,
+    )
+
+
+def columns_by_place(rows: Sequence[tuple]) -> tuple[np.ndarray, list[list[tuple]]]:
+    """Rows of latitude, longitude, four layer values and any names, as places and their layers."""
+    groups = [list(group) for _, group in groupby(rows, lambda row: row[:2] + row[6:])]
+    places = np.array([group[0][:2] for group in groups])
+    return places, [[row[2:6] for row in group] for group in groups]
+
+
+def _nearby(station: Row, places: np.ndarray, layers: Sequence[list[tuple]]) -> StationModel:
+    """The columns nearest to a station, so that a change far away leaves its sums alone."""
+    away_km = distance_km(station["latitude"], station["longitude"], *places.T)
+    nearest = np.argsort(away_km, kind="stable")[:_NEAREST_COLUMNS]
+    chosen, where = [layers[index] for index in nearest], places[nearest].T.tolist()
+    return StationModel(
+        fingerprint(chosen, where),
+        lambda: ColumnModel([layered_profile(each) for each in chosen], *where),
+    )
+
+
+def _from_velocity(
+    context: Context, stations: Sequence[Row], crusts: Sequence[Crust]
+) -> list[StationModel]:
+    places, layers = columns_by_place(imaging.velocity_columns(context.catalog))
+    if not layers:
+        raise RfdbError(
+            "ccp.model is velocity, but no station has a velocity model: see what `rfdb velocity` "
+            "says, or --set ccp.model=stations."
+        )
+    from_crust = context.settings["velocity.start"] == "hk"
+    return [
+        _nearby(station, places, layers)._replace(
+            depth_error=_MEASURED_ERROR if from_crust and crust.is_measured else _ASSUMED_ERROR
+        )
+        for station, crust in zip(stations, crusts, strict=True)
+    ]
+
+
+def _from_noise(context: Context, stations: Sequence[Row]) -> list[StationModel]:
+    rows = imaging.noise_columns(context.catalog)
+    if not rows:
+        raise RfdbError(
+            "ccp.model is noise, but there is no Vs model: make one with `rfdb noise run`, or "
+            "--set ccp.model=stations."
+        )
+    vp = vp_from_vs(np.array([row[4] for row in rows])).tolist()
+    places, layers = columns_by_place(
+        [(*row[:3], row[3] or row[2], speed, row[4]) for row, speed in zip(rows, vp, strict=True)]
+    )
+
+    def covers(latitude: float, longitude: float) -> bool:
+        return bool(distance_km(latitude, longitude, *places.T).min() <= _NOISE_REACH_KM)
+
+    _check_cover("The ambient-noise model", covers, stations)
+    return [_nearby(station, places, layers) for station in stations]
+
+
+def _from_file(context: Context, stations: Sequence[Row]) -> list[StationModel]:
+    inputs = refresh_file(context, "ccp.model")
+
+    @cache
+    def build() -> GridModel:
+        model = GridModel(**imaging.file_arrays(context.catalog, "ccp.model") or {})
+        _check_cover(Path(context.settings["ccp.model"]).name, model.covers, stations)
+        return model
+
+    return [StationModel(inputs, build)] * len(stations)
+
+
+def _check_cover(
+    model: str, covers: Callable[[float, float], bool], stations: Sequence[Row]
+) -> None:
+    outside = [each for each in stations if not covers(each["latitude"], each["longitude"])]
+    if outside:
+        first = outside[0]
+        raise RfdbError(
+            f"{model} does not cover {len(outside)} of the {len(stations)} stations, such as "
+            f"{first['name']} at {first['latitude']:.2f}°, {first['longitude']:.2f}°: give "
+            "ccp.model a wider model."
+        )
+
+
+def refresh_file(context: Context, setting: str) -> str:
+    """Store what a setting's file holds, if it changed, and give its fingerprint.
+
+    The stored copy stands in for a file that has gone.
+    """
+    catalog, given = context.catalog, context.settings[setting]
+    stored = imaging.stored_file(catalog, setting)
+    if not given:
+        if stored and not context.read_only:
+            imaging.store_file(catalog, setting, None)
+        return ""
+    named, path = fingerprint(given), Path(given).expanduser()
+    path = path if path.is_file() else catalog.folder / path
+    known = stored if stored and stored["named"] == named else None
+    if not path.is_file():
+        if known:
+            return known["inputs"]
+        others = "stations, ak135, iasp91, velocity, noise" if setting == "ccp.model" else "none"
+        raise RfdbError(f"{setting} names {given}, which is not a file: give a file, or {others}.")
+    signature = fingerprint(path.stat().st_size, path.stat().st_mtime_ns)
+    if known and known["signature"] == signature:
+        return known["inputs"]
+    if context.read_only:
+        return signature
+    arrays = _read(path, setting)
+    inputs = fingerprint([fingerprint(array.tobytes()) for array in arrays.values()])
+    row = {"named": named, "signature": signature, "inputs": inputs}
+    imaging.store_file(catalog, setting, row | {"arrays": imaging.pack_arrays(arrays)})
+    return inputs
+
+
+def _read(path: Path, setting: str) -> dict[str, np.ndarray]:
+    from rfdb.formats.earth_models import read_model
+    from rfdb.formats.overlays import read_overlay
+
+    try:
+        if setting == "ccp.model":
+            return vars(read_model(path))
+        return {"points": read_overlay(path, setting.partition(".")[2])}
+    except OSError as error:
+        raise RfdbError(f"{path} cannot be read ({error.strerror}): check the file.") from error
