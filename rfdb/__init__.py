@@ -1,4 +1,4 @@
-"""Crustal structure from receiver functions and ambient noise.
+"""Crustal structure from receiver functions.
 
 The names here are the public API. They are imported on first use, so that the command starts fast.
 """

@@ -1,6 +1,6 @@
 """The order of the stages."""
 
-from rfdb.stages import ccp, noise, quality, results, rf, stack, velocity
+from rfdb.stages import ccp, quality, results, rf, stack, velocity
 from rfdb.stages.context import Context
 
 _STAGES = {
@@ -10,7 +10,6 @@ _STAGES = {
     "results": results,
     "velocity analysis": velocity,
     "CCP": ccp,
-    "ambient noise": noise,
 }
 
 

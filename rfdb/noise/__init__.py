@@ -1,1 +1,0 @@
-"""Ambient-noise numerics: arrays in, small frozen results out."""

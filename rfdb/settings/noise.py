@@ -1,5 +1,0 @@
-"""Settings."""
-
-from rfdb.settings.parameter import Parameter
-
-PARAMETERS: tuple[Parameter, ...] = ()

@@ -1,7 +1,0 @@
-"""Verbs."""
-
-from rfdb.study.base import StudyBase
-
-
-class NoiseVerbs(StudyBase):
-    pass
