@@ -23,7 +23,6 @@ _HEAD_BYTES = 4096
 _MAX_PROBLEMS = 100
 _SEED = re.compile(rb"[\d \0]{6}([DRQMV])[ \0*]")
 _DATA_RECORD = re.compile(rb"\d{6}[DRQM] [\w ]{12}[\x07\x08]")
-_NDK = re.compile(r"[^\n]*\d{4}/\d\d/\d\d \d\d:[^\n]*\n[^\n]*CMT:[^\n]*\nCENTROID:")
 _FOREIGN = (
     (b"MS\x03", "miniSEED 3 is not read: convert it to miniSEED 2"),
     (b"\xd0\xcf\x11\xe0", "workbooks are not read: save the sheet as CSV"),
@@ -86,8 +85,13 @@ def read_content(content: bytes, name: str, dialect: str = "", path: str = "") -
     """All that one file's bytes hold. `path` is given where they are a file of their own."""
     contents = Contents()
     try:
-        with np.errstate(all="ignore"):
-            _read_by_signature(content, name, dialect, path, contents)
+        if content[:4] == b"\x89HDF":
+            from rfdb.formats import obspyh5
+
+            contents = obspyh5.index(path or content, len(content), dialect)
+        else:
+            with np.errstate(all="ignore"):
+                _read_by_signature(content, name, dialect, contents)
     except RfdbError as error:
         # Half a catalog or inventory would pass for the whole.
         contents = Contents(problems=[(getattr(error, "reason", "bad_table"), str(error))])
@@ -99,9 +103,7 @@ def read_content(content: bytes, name: str, dialect: str = "", path: str = "") -
     return contents
 
 
-def _read_by_signature(
-    content: bytes, name: str, dialect: str, path: str, contents: Contents
-) -> None:
+def _read_by_signature(content: bytes, name: str, dialect: str, contents: Contents) -> None:
     head = content[:_HEAD_BYTES]
     seed = _SEED.match(head)
     if seed and (seed[1] == b"V" or head[20:22] > b"\x07" or head[21:22] in b"\x07\x08"):
@@ -109,10 +111,6 @@ def _read_by_signature(
     elif sac.byte_order(head):
         header, samples = sac.read_sac(content)
         traces.add_trace(header, samples, sac.reference_time(header), name, dialect, contents)
-    elif head.startswith(b"\x89HDF"):
-        from rfdb.formats import obspyh5
-
-        obspyh5.index(path or content, dialect, contents)
     elif head and not _read_text(content, name, contents):
         advice = (detail for mark, detail in _FOREIGN if head.startswith(mark))
         unknown = (
@@ -144,8 +142,6 @@ def _read_text(content: bytes, name: str, contents: Contents) -> bool:
         xml_metadata.read_stationxml(decode_text(content), contents)
     elif head.startswith("<") and re.search(r"<(\w+:)?quakeml", head):
         xml_metadata.read_quakeml(decode_text(content), contents)
-    elif _NDK.match(head):
-        xml_metadata.read_quakeml(obspy_formats.as_quakeml(content, "NDK"), contents)
     elif head.startswith("TIMESERIES"):
         obspy_formats.index(content, "TSPAIR" if "TSPAIR" in head else "SLIST", contents)
     elif "B050F03" in head:

@@ -61,11 +61,3 @@ def segments(content: bytes, format_name: str, path: str) -> list[Segment]:
         )
         for each in traces
     ]
-
-
-def as_quakeml(content: bytes, format_name: str) -> str:
-    """An event catalog in another format, converted."""
-    converted = io.BytesIO()
-    with _reading(format_name) as obspy:
-        obspy.read_events(io.BytesIO(content), format=format_name).write(converted, "QUAKEML")
-    return converted.getvalue().decode()

@@ -2,7 +2,11 @@
 
 import io
 import json
+import os
+import pickle
 import re
+import subprocess
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -18,6 +22,8 @@ from rfdb.formats.dates import parse_time
 from rfdb.formats.sac import Header, sample_range
 from rfdb.formats.segments import Segment, SpanRef
 
+PATIENCE_S = 30.0
+_SECONDS_PER_BYTE = 3e-6
 _A_PER_HZ = np.pi * np.sqrt(2)  # rf's Gaussian is exp(−f²/2f₀²)
 # fmt: off
 _TEXTS = {"network": "knetwk", "station": "kstnm", "location": "khole", "channel": "kcmpnm",
@@ -39,8 +45,28 @@ def _opened(source: str | bytes) -> Iterator[h5py.File]:
         raise UnusableError("damaged", detail) from None
 
 
-def index(source: str | bytes, dialect: str, contents: Contents) -> None:
-    """Add every trace of the file at a path, or in these bytes."""
+def index(source: str | bytes, size_bytes: int, dialect: str) -> Contents:
+    """Every trace of the file at a path, or in these bytes.
+
+    The HDF5 library can hang or crash on a damaged file, so another process reads it first.
+    """
+    try:
+        answer = subprocess.run(
+            [sys.executable, "-P", "-m", __name__],
+            input=pickle.dumps((source, dialect)),
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            timeout=PATIENCE_S + _SECONDS_PER_BYTE * size_bytes,
+            capture_output=True,
+            check=True,
+        )
+    except subprocess.SubprocessError:
+        detail = "the HDF5 file is damaged, or too slow to read: get it again"
+        raise UnusableError("damaged", detail) from None
+    return pickle.loads(answer.stdout)
+
+
+def _index_here(source: str | bytes, dialect: str) -> Contents:
+    contents = Contents()
 
     def add(name: str, item: Any) -> None:
         if isinstance(item, h5py.Dataset) and item.ndim == 1 and "starttime" in item.attrs:
@@ -52,8 +78,12 @@ def index(source: str | bytes, dialect: str, contents: Contents) -> None:
             except UnusableError as error:
                 contents.problems.append((error.reason, f"{name}: {error}"))
 
-    with _opened(source) as file:
-        file.visititems(add)
+    try:
+        with _opened(source) as file, np.errstate(all="ignore"):
+            file.visititems(add)
+    except UnusableError as error:
+        return Contents(problems=[(error.reason, str(error))])
+    return contents
 
 
 def _header(attributes: Mapping[str, Any]) -> tuple[Header, float]:
@@ -96,3 +126,7 @@ def read_window(span: SpanRef, start_time: float, end_time: float) -> list[Segme
         raise RfdbError(f"{span.path}: {error}.") from None
     first_time = span.start_time + wanted.start / span.sample_rate_hz
     return [Segment(first_time, span.sample_rate_hz, samples)]
+
+
+if __name__ == "__main__":
+    pickle.dump(_index_here(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)

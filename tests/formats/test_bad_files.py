@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from rfdb.errors import RfdbError
-from rfdb.formats import archives, identify
+from rfdb.formats import archives, identify, obspyh5
 from rfdb.formats.identify import read_file
 from rfdb.formats.segments import SpanRef
 from rfdb.formats.waveforms import read_window
@@ -103,6 +103,14 @@ def test_names_in_an_archive_are_never_used_as_paths(tmp_path):
     for part in read_file(str(path)).parts:
         assert archives.read_member(str(path), part.member) == buffer.getvalue()
     assert sorted(tmp_path.rglob("*")) == [tmp_path / "data", path]
+
+
+def test_a_damaged_or_endless_hdf5_file_gives_a_reason(tmp_path, monkeypatch):
+    study.record(*study.pairs()[0][1:]).write(str(tmp_path / "a.h5"), "H5")
+    (tmp_path / "cut.h5").write_bytes((tmp_path / "a.h5").read_bytes()[:3000])
+    assert reasons(tmp_path / "cut.h5") == ["damaged"]
+    monkeypatch.setattr(obspyh5, "PATIENCE_S", -1)
+    assert reasons(tmp_path / "a.h5") == ["damaged"]
 
 
 def test_xml_entities_are_refused(tmp_path):
