@@ -1,1 +1,27 @@
-"""Commands."""
+"""Writing the site."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option, echo
+
+import rfdb
+from rfdb.cli import options as o
+from rfdb.cli.app import app
+
+
+@app.command()
+def report(
+    site: Annotated[
+        Path | None, Option(metavar="DIR", help="Where to write; by default beside the catalog.")
+    ] = None,
+    as_zip: Annotated[bool, Option("--zip", help="Also pack the site into one archive.")] = False,
+    db: o.Db = o.DEFAULT_DB,
+    assignments: o.Set = None,
+    station: o.StationNames = None,
+    network: o.NetworkNames = None,
+) -> None:
+    """Write the site from the catalog."""
+    settings = o.computing(assignments, None, False)["settings"]
+    study = rfdb.Study(db)
+    echo(study.report(site, zip=as_zip, settings=settings, station=station, network=network))

@@ -1,5 +1,13 @@
-"""Settings."""
+"""Settings of the site."""
 
 from rfdb.settings.parameter import Parameter
 
-PARAMETERS: tuple[Parameter, ...] = ()
+# fmt: off
+PARAMETERS = (
+    Parameter("report.title", "Crustal structure", "The site's title."),
+    Parameter("report.authors", "", "The names shown under the title."),
+    Parameter("report.map_grades", ("A", "B"), "The grades from which maps are interpolated.",
+              choices=("A", "B", "C")),
+    Parameter("report.grid_cells", 120, "Cells along a map's longer side.", 10, 400),
+)
+# fmt: on

@@ -1,0 +1,42 @@
+// Sorting for every table; search, filter and download for the table of stations.
+
+function sortBy(heading) {
+  const body = heading.closest("table").tBodies[0];
+  const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+  for (const other of heading.parentNode.cells) other.removeAttribute("aria-sort");
+  heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+  const compare = (a, b) => {
+    if (!a || !b) return !a - !b; // Blanks go last either way.
+    return sign * (isNaN(a - b) ? a.localeCompare(b) : a - b);
+  };
+  const text = (row) => row.cells[heading.cellIndex].textContent;
+  body.append(...[...body.rows].sort((a, b) => compare(text(a), text(b))));
+}
+
+function csvCell({ textContent: text }) {
+  const inert = /^[=+\-@\t\r]/.test(text) && isNaN(text) ? `'${text}` : text; // never a formula
+  return `"${inert.replaceAll('"', '""')}"`;
+}
+
+for (const heading of document.querySelectorAll("th")) {
+  heading.addEventListener("click", () => sortBy(heading));
+}
+
+const stationTable = document.querySelector("#stations");
+if (stationTable) {
+  const [search, grades] = ["#search", "#grades"].map((id) => document.querySelector(id));
+  const filter = () => {
+    for (const row of stationTable.tBodies[0].rows) {
+      const found = row.textContent.toLowerCase().includes(search.value.toLowerCase());
+      row.hidden = !found || !grades.value.includes(row.dataset.grade);
+    }
+  };
+  search.addEventListener("input", filter);
+  grades.addEventListener("input", filter);
+  document.querySelector("#download").addEventListener("click", () => {
+    const rows = [...stationTable.rows].filter((row) => !row.hidden);
+    const csv = rows.map((row) => [...row.cells].map(csvCell).join(",")).join("\n");
+    const href = URL.createObjectURL(new Blob(["\ufeff", csv, "\n"], { type: "text/csv" }));
+    Object.assign(document.createElement("a"), { href, download: "stations.csv" }).click();
+  });
+}
