@@ -59,6 +59,16 @@ def _identity(span: index.Span) -> tuple[float, ...]:
     return span.start_time, span.end_time, span.size_bytes, span.modified_ns
 
 
+def distance_range_deg(values: Mapping[str, Any], phase: str) -> tuple[float, float]:
+    prefix = {"P": "", "PP": "pp_", "S": "s_"}[phase]
+    return values[f"{prefix}min_distance_deg"], values[f"{prefix}max_distance_deg"]
+
+
+def window_s(values: Mapping[str, Any], phase: str) -> tuple[float, float]:
+    prefix = "s_" if phase == "S" else ""
+    return values[f"{prefix}window_start_s"], values[f"{prefix}window_end_s"]
+
+
 class EventTable:
     """The events in order of time, as columns."""
 
@@ -145,18 +155,14 @@ class StationPairs:
             "distance_deg": round(distance_deg, 4),
             "back_azimuth_deg": round(back_azimuth_deg, 3),
         }
-        prefix = {"P": "", "PP": "pp_", "S": "s_"}[phase]
-        near, far = (self.values[f"{prefix}{end}_distance_deg"] for end in ("min", "max"))
+        near, far = distance_range_deg(self.values, phase)
         if not near <= distance_deg <= far:
             return pair.skip("distance", f"{distance_deg:.1f}° is outside {near:g}–{far:g}°")
         travel_s, slowness_s_km = (float(column[row]) for column in rays[phase])
         if np.isnan(travel_s):
             return pair.skip("no_arrival", f"{phase} does not arrive at {distance_deg:.1f}°")
         pair.onset_time = event.time + travel_s
-        prefix = "s_" if phase == "S" else ""
-        start, end = (
-            pair.onset_time + self.values[f"{prefix}window_{e}_s"] for e in ("start", "end")
-        )
+        start, end = (pair.onset_time + lag_s for lag_s in window_s(self.values, phase))
         spans = self._between(start, end)
         if not spans:
             return pair.skip("no_data", f"no record at the time of {phase}")

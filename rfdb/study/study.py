@@ -6,6 +6,7 @@ from typing import Unpack
 
 from rfdb.study.base import Options, PathLike
 from rfdb.study.exchange import ExchangeVerbs
+from rfdb.study.fetching import FetchingVerbs
 from rfdb.study.imaging import ImagingVerbs
 from rfdb.study.pipeline import PipelineVerbs
 from rfdb.study.queries import QueryVerbs
@@ -13,7 +14,7 @@ from rfdb.study.review import ReviewVerbs
 from rfdb.study.summary import Summary
 
 
-class Study(PipelineVerbs, QueryVerbs, ReviewVerbs, ExchangeVerbs, ImagingVerbs):
+class Study(PipelineVerbs, QueryVerbs, ReviewVerbs, ExchangeVerbs, FetchingVerbs, ImagingVerbs):
     """One catalog, and the command line's verbs. `path` defaults to RFDB_DB or catalog.db.
 
     Verbs that compute take `settings={"section.key": value}`, `preset`, `reset`, `jobs` and

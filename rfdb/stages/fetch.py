@@ -1,0 +1,193 @@
+"""Download stations, events, and the windows that the RF settings need."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from fnmatch import fnmatchcase
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import obspy
+from obspy import UTCDateTime
+
+from rfdb.catalog import fetching
+from rfdb.catalog.rf_store import all_events
+from rfdb.catalog.state import fingerprint
+from rfdb.errors import RfdbError
+from rfdb.formats.fdsn import CONNECTIONS, RequestFailedError, RequestTooLargeError, Service
+from rfdb.stages.context import Context
+from rfdb.stages.ingest import ingest
+from rfdb.stages.pairs import EventTable, distance_range_deg, window_s
+from rfdb.stages.workers import Workers
+
+FOLDER = "fetched"
+_DAY_S = 86400.0
+_LATE_S = 14 * _DAY_S  # Until then, data may still arrive and events be revised.
+_MARGIN_S = 10.0
+_SAME_EVENT_S = 10.0
+_MOST_FAILURES_IN_A_ROW = 20
+
+
+class _Window(NamedTuple):
+    key: tuple[str, str, float, str]  # network, station, event time, phase
+    query: dict[str, Any]
+
+
+def fetch(context: Context, since: float | None, until: float | None) -> int:
+    """Fetch and index what is new or has failed. Gives the number of windows that failed."""
+    values, folder = context.settings.section("fetch"), context.catalog.folder / FOLDER
+    patience = values["tries"], values["backoff_s"]
+    service = Service(values["provider"], *patience, values["routing"], login=True)
+    now = UTCDateTime().timestamp
+    until = min(until or now, now)
+    inventory = _fetch_stations(service, values, since, until, folder)
+    if since is None:
+        starts = [station.start_date for network in inventory for station in network]
+        since = min((start.timestamp for start in starts if start), default=until - 365 * _DAY_S)
+    _fetch_events(context, Service(values["event_provider"], *patience), since, until, folder)
+    ingest(context, [folder])
+    request = fingerprint(values["provider"], values["channels"], values["routing"])
+    windows = _windows(context, inventory, since, until, request)
+    outcomes = Workers(CONNECTIONS).map(partial(_fetch_window, service, folder), windows)
+    failures = in_a_row = 0
+    for window, outcome, problem in context.track(outcomes, "Fetching"):
+        if outcome != "no_data" or window.key[2] < now - _LATE_S:
+            fetching.record_attempt(context.catalog, window.key, request, outcome)
+        context.tally.add(f"windows {outcome.replace('no_data', 'with no data')}")
+        in_a_row = in_a_row + 1 if outcome == "failed" else 0
+        if outcome == "failed":
+            failures += 1
+            context.tally.note(problem)
+        if (
+            in_a_row >= _MOST_FAILURES_IN_A_ROW
+            and "did not answer" in problem
+            and not service.is_routed
+        ):
+            context.tally.note("The rest was left for the next fetch.")
+            break
+    ingest(context, [folder])
+    return failures
+
+
+def _fetch_stations(
+    service: Service, values: dict[str, Any], since: float | None, until: float, folder: Path
+) -> obspy.Inventory:
+    query = {key: ",".join(values[f"{key}s"]) or "*" for key in ("network", "station", "channel")}
+    names = ("minlongitude", "maxlongitude", "minlatitude", "maxlatitude")
+    limits: dict[str, Any] = dict(zip(names, values["region"] or (), strict=False))
+    limits |= {"endtime": UTCDateTime(until)} | ({"starttime": UTCDateTime(since)} if since else {})
+    content = service.download("get_stations", "STATIONXML", level="channel", **query, **limits)
+    if not content:
+        raise RfdbError(f"{service.name} has no such stations: check the codes, times and region.")
+    try:
+        inventory = obspy.read_inventory(io.BytesIO(content), format="STATIONXML")
+    except Exception:
+        raise RfdbError(f"{service.name} sent no StationXML: check fetch.provider.") from None
+    _save(folder / f"stations-{fingerprint(service.name, query, values['region'])}.xml", content)
+    return inventory
+
+
+def _fetch_events(
+    context: Context, service: Service, since: float, until: float, folder: Path
+) -> None:
+    """A file for each year, or less where the service balks. Years long past are asked once."""
+    magnitude = context.settings["rf.min_magnitude"]
+    settled = context.catalog.recall("fetched_events", [])
+    for year in range(UTCDateTime(since).year, UTCDateTime(until).year + 1):
+        start = max(since, UTCDateTime(year, 1, 1).timestamp)
+        end = min(until, UTCDateTime(year + 1, 1, 1).timestamp)
+        key = fingerprint(service.name, magnitude, start, end)
+        if key in settled or end <= start:
+            continue
+        for part, content in enumerate(_events_between(service, start, end, magnitude)):
+            if content:
+                name = f"{year}-{fingerprint(service.name, magnitude, start)[:6]}-{part}.xml"
+                _save(folder / "events" / name, content)
+        if end < UTCDateTime().timestamp - _LATE_S:
+            settled.append(key)
+            context.catalog.remember("fetched_events", settled)
+
+
+def _events_between(service: Service, start: float, end: float, magnitude: float) -> list[bytes]:
+    times = {"starttime": UTCDateTime(start), "endtime": UTCDateTime(end)}
+    try:
+        return [service.download("get_events", "QUAKEML", minmagnitude=magnitude, **times)]
+    except RequestFailedError as error:
+        if end - start < (2 if isinstance(error, RequestTooLargeError) else 100) * _DAY_S:
+            raise
+    middle = (start + end) / 2
+    halves = (start, middle), (middle, end)
+    return [part for half in halves for part in _events_between(service, *half, magnitude)]
+
+
+def _windows(
+    context: Context, inventory: obspy.Inventory, since: float, until: float, request: str
+) -> Iterator[_Window]:
+    events = EventTable(all_events(context.catalog))
+    for network, station in ((network.code, each) for network in inventory for each in network):
+        settings = context.settings.for_station(f"{network}.{station.code}")
+        values = settings.section("rf")
+        settled = fetching.settled_windows(context.catalog, network, station.code, request)
+        distance_deg, _, rays = events.seen_from(
+            station.latitude, station.longitude, values["phases"]
+        )
+        wanted = (events.time >= since) & (events.time <= until)
+        wanted &= ~(events.magnitude < values["min_magnitude"])
+        for phase in values["phases"]:
+            near, far = distance_range_deg(values, phase)
+            before_s, after_s = window_s(values, phase)
+            asked = np.array([time for time, of in settled if of == phase])
+            onsets = events.time + rays[phase][0]
+            in_range = (distance_deg >= near) & (distance_deg <= far) & np.isfinite(onsets)
+            for row in np.flatnonzero(wanted & in_range):
+                time, onset = float(events.time[row]), UTCDateTime(float(onsets[row]))
+                if (
+                    abs(asked - time) < _SAME_EVENT_S
+                ).any() or onset + after_s + 600 > UTCDateTime():
+                    continue
+                if sensor := _open_sensor(station.channels, settings["fetch.channels"], onset):
+                    query = {"network": network, "station": station.code, **sensor}
+                    query |= {"starttime": onset + before_s - _MARGIN_S}
+                    query |= {"endtime": onset + after_s + _MARGIN_S}
+                    yield _Window((network, station.code, time, phase), query)
+
+
+def _open_sensor(
+    channels: Sequence[Any], patterns: Sequence[str], time: UTCDateTime
+) -> dict[str, str] | None:
+    for pattern in patterns:
+        found = [
+            each for each in channels if fnmatchcase(each.code, pattern) and each.is_active(time)
+        ]
+        if found:
+            location = min(each.location_code for each in found)
+            return {"location": location or "--", "channel": pattern}
+    return None
+
+
+def _fetch_window(service: Service, folder: Path, window: _Window) -> tuple[_Window, str, str]:
+    try:
+        content = service.download("get_waveforms", "MSEED", **window.query)
+    except RequestFailedError as error:
+        return window, "failed", str(error)
+    if not content:
+        return window, "no_data", ""
+    if len(content) % 128 or content[6:7] not in (b"D", b"R", b"Q", b"M"):
+        return window, "failed", f"{service.name} sent broken miniSEED: try again later."
+    network, station, time, phase = window.key
+    name = re.sub(r"[^\w-]", "_", f"{network}_{station}")
+    _save(folder / name / f"{UTCDateTime(time).strftime('%Y%m%dT%H%M%S')}.{phase}.mseed", content)
+    return window, "fetched", ""
+
+
+def _save(path: Path, content: bytes) -> None:
+    """Write in one step, and only if more has changed than the stamp of the request."""
+    stamp = re.compile(rb"<(Created|ModuleURI)>[^<]*")
+    if path.exists() and stamp.sub(b"", path.read_bytes()) == stamp.sub(b"", content):
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial_path = path.with_name(f".{path.name}.partial")
+    partial_path.write_bytes(content)
+    partial_path.replace(path)
