@@ -97,12 +97,6 @@ def velocity_columns(catalog: Catalog) -> list[tuple]:
     return [tuple(row) for row in catalog.execute(query)]
 
 
-def noise_columns(catalog: Catalog) -> list[tuple]:
-    """The layers of the ambient-noise model: latitude, longitude, top, bottom and Vs."""
-    query = "SELECT latitude, longitude, top_km, bottom_km, vs_km_s FROM vs_models ORDER BY 1, 2, 3"
-    return [tuple(row) for row in catalog.execute(query)]
-
-
 def stored_file(catalog: Catalog, setting: str) -> Row | None:
     query = "SELECT named, signature, inputs FROM imaging_files WHERE setting = ?"
     return next(iter(catalog.rows(query, [setting])), None)

@@ -13,11 +13,13 @@ Site = Annotated[
     Path | None, Option(metavar="DIR", help="Where to write; by default beside the catalog.")
 ]
 NoReport = Annotated[bool, Option("--no-report", help="Do not write the site.")]
+Export = Annotated[Path | None, Option(metavar="FILE", help="Also write the volume as NetCDF.")]
 Off = Annotated[bool, Option("--off", help="Drop the results, and stop keeping them up to date.")]
 
 
 @app.command()
 def velocity(
+    export: Export = None,
     off: Off = False,
     site: Site = None,
     no_report: NoReport = False,
@@ -30,7 +32,9 @@ def velocity(
 ) -> None:
     """Find each station's velocities by simulated annealing."""
     options = o.computing(assignments, preset, reset, jobs, scheduler)
-    echo(rfdb.Study(db).velocity(off=off, site=site, report=not no_report, **options))
+    echo(
+        rfdb.Study(db).velocity(export=export, off=off, site=site, report=not no_report, **options)
+    )
 
 
 @app.command()
@@ -45,6 +49,7 @@ def ccp(
     drop_section: Annotated[
         list[str] | None, Option(metavar="NAME", help="Forget a section. Repeatable.")
     ] = None,
+    export: Export = None,
     off: Off = False,
     site: Site = None,
     no_report: NoReport = False,
@@ -62,4 +67,8 @@ def ccp(
         sections[name.strip()] = ends
     options = o.computing(assignments, preset, reset, jobs, scheduler)
     study = rfdb.Study(db)
-    echo(study.ccp(sections=sections, off=off, site=site, report=not no_report, **options))
+    echo(
+        study.ccp(
+            sections=sections, export=export, off=off, site=site, report=not no_report, **options
+        )
+    )

@@ -35,9 +35,12 @@ def station_crusts(stations: Sequence[Mapping[str, Any]]) -> list[Crust]:
     )
     measured = np.array([each["grade"] in ("A", "B") for each in stations])
     sediments = np.array([_sediment(each) for each in stations])
+    for index in np.flatnonzero(measured):
+        t_ps_s[index] = _predicted_ps_s(stations[index], sediments[index])
     crusts = []
     for index, station in enumerate(stations):
-        own_s = station["t_ps_s"] if station["grade"] != "X" else None
+        has_answer = station["grade"] != "X" and np.isfinite(t_ps_s[index])
+        own_s = float(t_ps_s[index]) if has_answer else None
         if measured[index]:
             layers = _layers(station, sediments[index], vpvs[index], own_s)
             crusts.append(Crust(layers, True, own_s))
@@ -73,10 +76,16 @@ def _commonest_s(t_ps_s: np.ndarray, measured: np.ndarray, away_km: np.ndarray) 
     return float(np.median(t_ps_s[alike[best]]))
 
 
-def ps_delay_s_km(vp_km_s: float, vs_km_s: float) -> float:
+def _ps_delay_s_km(vp_km_s: float, vs_km_s: float) -> float:
     """The delay of Ps for each km of a layer, at the reference slowness."""
     s_wave, p_wave = vertical_slowness_s_km(np.array([vs_km_s, vp_km_s]), REFERENCE_SLOWNESS_S_KM)
     return float(s_wave - p_wave)
+
+
+def _predicted_ps_s(station: Mapping[str, Any], sediment: np.ndarray) -> float:
+    vp = station["vp_km_s"] or _ASSUMED_VP_KM_S
+    crust_s = (station["h_km"] - sediment[0]) * _ps_delay_s_km(vp, vp / station["vpvs"])
+    return crust_s + sediment[0] * _ps_delay_s_km(*sediment[1:])
 
 
 def _sediment(station: Mapping[str, Any]) -> tuple[float, float, float]:
@@ -94,7 +103,7 @@ def _layers(
     vs = vp / (round(float(vpvs) * 50) / 50)
     crust_km = _ASSUMED_H_KM
     if t_ps_s is not None:
-        crust_km = (t_ps_s - basin_km * ps_delay_s_km(basin_vp, basin_vs)) / ps_delay_s_km(vp, vs)
+        crust_km = (t_ps_s - basin_km * _ps_delay_s_km(basin_vp, basin_vs)) / _ps_delay_s_km(vp, vs)
     # The model's Moho need only be near: it scarcely moves the image of the real one.
     moho_km = top_km + basin_km + max(3.0 * round(crust_km / 3) + 1.0, 5.0)
     layers = [

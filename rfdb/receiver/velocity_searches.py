@@ -73,7 +73,8 @@ class CrustSearch:
     size = 8  # Vp, t(Ps), t(PpPs); the upper mantle layer's thickness; two Vs; two Poisson's ratios
     _REACH = np.array([0.08, 0.15, 0.06, 0.2, 0.03, 0.03, 0.03, 0.03])
     _PRIOR = np.array([0.3, np.inf, np.inf, 0.5, 0.5, 0.5, 0.5, 0.5])  # 1σ, as a share of the reach
-    _TIMES, _MANTLE = np.isin(np.arange(size), (1, 2)), np.arange(size) > 2
+    _VP, _MANTLE = np.arange(size) == 0, np.arange(size) > 2
+    _TIMES = ~(_VP | _MANTLE)
     _SAMPLES_PER_TRACE = 5  # that are independent, within a window
 
     def __init__(
@@ -100,7 +101,9 @@ class CrustSearch:
         reach = min(max(0.15, 1.2 / gather.gauss_a / times_s[0]), 0.3)
         self._window = 1 + np.linspace(-reach, reach, 49)
         self._taper = np.hanning(51)[1:-1]
-        self._mantle_km = np.linspace(1.4 * h_km, min(2.6 * h_km, BOTTOM_KM), 49)
+        # The mantle's is fixed in time, for the same reason.
+        basin_s = self._delays_s(self.layers(np.zeros(self.size)))[1] if sediment else 0.0
+        self._mantle_s = basin_s + np.linspace(1.3 * times_s[0], 0.85 * times_s[1], 49)
 
     def layers(self, point: np.ndarray) -> np.ndarray:
         values = self._start * (1 + self._REACH * point)
@@ -119,6 +122,11 @@ class CrustSearch:
         depth_km = self._basin_km + crustal[0, -1] * self._window
         return depth_km, *migrated_stack(self._gather, crustal, depth_km, phases, self._taper)
 
+    def _delays_s(self, layers: np.ndarray) -> np.ndarray:
+        """Of Ps from the surface and from the base of each layer."""
+        eta_p, eta_s = np.sqrt(np.maximum(layers[1:] ** -2 - self._p2, 0))
+        return np.append(0, np.cumsum(layers[0] * (eta_s - eta_p)))
+
     def _crust_vpvs(self, layers: np.ndarray) -> float:
         return layers[1, self.n_crustal - 1] / layers[2, self.n_crustal - 1]
 
@@ -130,8 +138,11 @@ class CrustSearch:
         # the mantle may ring: either would otherwise pull on the crust's Vp.
         agreement = self._moho_stack(self.layers(point * self._TIMES))[2]
         below = self.layers(point * self._MANTLE)
-        mantle = migrated_stack(self._gather, below, self._mantle_km, _PS_ALONE, self._taper)[1]
-        moveout = self._moveout_misfit(point[0])
+        mantle_km = np.interp(
+            self._mantle_s, self._delays_s(below), np.append(0, below[0].cumsum())
+        )
+        mantle = migrated_stack(self._gather, below, mantle_km, _PS_ALONE, self._taper)[1]
+        moveout = self._moveout_misfits(point * self._VP).sum()
         prior = np.where(self._TIMES, 0.0, point / self._PRIOR - centre)
         misfit = 3 * self._misfit(agreement) + self._misfit(mantle) + moveout
         return misfit + prior @ prior / 2, agreement
@@ -140,23 +151,27 @@ class CrustSearch:
         # The floor of 0.02 stands for all that flat layers leave unexplained.
         return self._SAMPLES_PER_TRACE * len(self._gather) * math.log(1.02 - correlation**2) / 2
 
-    def _moveout_misfit(self, vp_step: float) -> float:
+    def _moveout_misfits(self, point: np.ndarray) -> np.ndarray:
         """How ill each multiple lines up with itself across slowness, which is what tells Vp."""
-        layers = self.layers(vp_step * (np.arange(self.size) == 0))
-        return sum(self._misfit(self._moho_stack(layers, _ALL_PHASES[[i]])[2]) for i in (1, 2))
+        layers = self.layers(point)
+        return np.array(
+            [self._misfit(self._moho_stack(layers, _ALL_PHASES[[i]])[2]) for i in (1, 2)]
+        )
 
     def settle(self, points: np.ndarray) -> np.ndarray:
-        """The chains, centred on the starting Vp again unless the RFs reject that at 2σ."""
-        vp_step = points[:, 0].mean()
-        if self._moveout_misfit(0.0) - self._moveout_misfit(vp_step) > 2.0:
-            return points
-        return points - vp_step * (np.arange(self.size) == 0)
+        """The chains, centred on the starting Vp again unless each multiple rejects that.
+
+        One alone is easily misled by a conversion from the mantle that arrives beside it.
+        """
+        mean = points.mean(axis=0)
+        gains = self._moveout_misfits(mean * self._TIMES) - self._moveout_misfits(mean)
+        return points if gains.min() > 1.0 else points - mean * self._VP
 
     def moho_km(self, layers: np.ndarray) -> float:
         return peak_depth_km(*self._moho_stack(layers)[:2])
 
     def bounds_reached(self, point: np.ndarray) -> list[str]:
-        names = ("the crust's Vp", "the Ps time", "the PpPs time")
-        reached = [name for name, at in zip(names, point, strict=False) if abs(at) > _ON_BOUND]
+        names = ("the crust's Vp", "the Ps time", "the PpPs time", *["the mantle"] * 5)
+        reached = [name for name, at in zip(names, point, strict=True) if abs(at) > _ON_BOUND]
         gaps = np.abs(np.subtract(self._vpvs_range, self._crust_vpvs(self.layers(point))))
-        return reached + ["Vp/Vs"] * bool(gaps.min() < 0.005)
+        return list(dict.fromkeys(reached)) + ["Vp/Vs"] * bool(gaps.min() < 0.005)

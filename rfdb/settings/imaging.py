@@ -24,8 +24,8 @@ PARAMETERS = (
     Parameter("velocity.min_rfs", 5, "The fewest RFs that are worth analysing.", 2, 10_000),
 
     Parameter("ccp.model", "stations", "The velocities: stations (their own crusts and sediments), "
-              "ak135, iasp91, velocity (from `rfdb velocity`), noise (from `rfdb noise run`), or a "
-              "file: a table, .tvel, .nd or EMC NetCDF.", is_path=True),
+              "ak135, iasp91, velocity (from `rfdb velocity`), or a file: a table, .tvel, .nd or "
+              "EMC NetCDF.", is_path=True),
     _Number("ccp.spacing_km", None, "Distance between bin centres; by default from the spacing "
             "of the stations.", 0.01, 500),
     _Number("ccp.bin_width_km", None, "Diameter of a bin; by default twice the spacing, and at "
@@ -49,8 +49,6 @@ PARAMETERS = (
           "earthquakes."),
     _File("section.topography", None, "A table of latitude, longitude and elevation; by default "
           "the stations' elevations are drawn."),
-    Parameter("section.earthquake_distance_km", 55.0, "Draw earthquakes this near to a section.",
-              0, 2000),
 )
 # fmt: on
 

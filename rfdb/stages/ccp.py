@@ -70,7 +70,8 @@ def build(context: Context) -> None:
         raise UsageError("ccp.weights gives Ps no weight: make the first above 0.")
     for setting in OVERLAYS:
         refresh_file(context, setting)
-    plans = {wave: _plan(context, wave) for wave in WAVE_PHASES}
+    # S first: it needs more memory, so that a refusal names a spacing that fits both.
+    plans = {wave: _plan(context, wave) for wave in ("S", "P")}
     finished = imaging.volumes(context.catalog)
     for wave, plan in plans.items():
         if plan and finished.get(wave, {}).get("inputs") == plan.volume["inputs"]:

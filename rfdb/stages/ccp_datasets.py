@@ -1,5 +1,6 @@
 """CCP volumes, their sections and the 3-D velocity model as xarray datasets."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -81,6 +82,19 @@ def section_dataset(catalog: Catalog, name: str, wave: str = "P") -> xr.Dataset:
         },
         _attributes(stored) | {"section": name, "half_width_km": line.half_width_km},
     )
+
+
+def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
+    """Write a compressed file, whole or not at all."""
+    if path.suffix.lower() not in (".nc", ".nc4", ".grd"):
+        raise UsageError(f"{path} is not a name for a NetCDF file: end it with .nc.")
+    partial = path.with_name(f"{path.name}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        dataset.to_netcdf(partial, encoding={name: {"zlib": True} for name in dataset.data_vars})
+        partial.replace(path)
+    except (OSError, RuntimeError) as error:
+        raise RfdbError(f"{path} cannot be written ({error}): choose another place.") from error
 
 
 def _stored(catalog: Catalog, wave: str) -> dict[str, Any]:

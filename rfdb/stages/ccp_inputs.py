@@ -13,14 +13,13 @@ from rfdb.catalog.imaging import Row
 from rfdb.catalog.state import fingerprint
 from rfdb.earth.geodesy import distance_km
 from rfdb.earth.models import STANDARD_MODELS, standard_profile
-from rfdb.earth.volume_models import ColumnModel, EarthModel, GridModel, layered_profile, vp_from_vs
+from rfdb.earth.volume_models import ColumnModel, EarthModel, GridModel, layered_profile
 from rfdb.errors import RfdbError
 from rfdb.receiver.ccp_crusts import Crust
 from rfdb.stages.context import Context
 
 OVERLAYS = ("section.gravity", "section.earthquakes", "section.topography")
 _NEAREST_COLUMNS = 6
-_NOISE_REACH_KM = 150.0
 # The share of a depth by which velocities may misplace it: 3 % from Vp alone, more from Vp/Vs.
 _MEASURED_ERROR, _ASSUMED_ERROR = 0.03, 0.09
 
@@ -48,8 +47,6 @@ def station_models(
         return [model] * len(stations), name
     if name == "velocity":
         return _from_velocity(context, stations, crusts), "the model from the velocity analysis"
-    if name == "noise":
-        return _from_noise(context, stations), "the ambient-noise Vs model, with Vp scaled from Vs"
     return _from_file(context, stations), f"the model in {Path(context.settings['ccp.model']).name}"
 
 
@@ -97,45 +94,24 @@ def _from_velocity(
     ]
 
 
-def _from_noise(context: Context, stations: Sequence[Row]) -> list[StationModel]:
-    rows = imaging.noise_columns(context.catalog)
-    if not rows:
-        raise RfdbError(
-            "ccp.model is noise, but there is no Vs model: make one with `rfdb noise run`, or "
-            "--set ccp.model=stations."
-        )
-    vp = vp_from_vs(np.array([row[4] for row in rows])).tolist()
-    places, layers = columns_by_place(
-        [(*row[:3], row[3] or row[2], speed, row[4]) for row, speed in zip(rows, vp, strict=True)]
-    )
-
-    def covers(latitude: float, longitude: float) -> bool:
-        return bool(distance_km(latitude, longitude, *places.T).min() <= _NOISE_REACH_KM)
-
-    _check_cover("The ambient-noise model", covers, stations)
-    return [_nearby(station, places, layers) for station in stations]
-
-
 def _from_file(context: Context, stations: Sequence[Row]) -> list[StationModel]:
     inputs = refresh_file(context, "ccp.model")
 
     @cache
     def build() -> GridModel:
         model = GridModel(**imaging.file_arrays(context.catalog, "ccp.model") or {})
-        _check_cover(Path(context.settings["ccp.model"]).name, model.covers, stations)
+        _check_cover(Path(context.settings["ccp.model"]).name, model, stations)
         return model
 
     return [StationModel(inputs, build)] * len(stations)
 
 
-def _check_cover(
-    model: str, covers: Callable[[float, float], bool], stations: Sequence[Row]
-) -> None:
-    outside = [each for each in stations if not covers(each["latitude"], each["longitude"])]
+def _check_cover(name: str, model: GridModel, stations: Sequence[Row]) -> None:
+    outside = [each for each in stations if not model.covers(each["latitude"], each["longitude"])]
     if outside:
         first = outside[0]
         raise RfdbError(
-            f"{model} does not cover {len(outside)} of the {len(stations)} stations, such as "
+            f"{name} does not cover {len(outside)} of the {len(stations)} stations, such as "
             f"{first['name']} at {first['latitude']:.2f}°, {first['longitude']:.2f}°: give "
             "ccp.model a wider model."
         )
@@ -158,7 +134,7 @@ def refresh_file(context: Context, setting: str) -> str:
     if not path.is_file():
         if known:
             return known["inputs"]
-        others = "stations, ak135, iasp91, velocity, noise" if setting == "ccp.model" else "none"
+        others = "stations, ak135, iasp91, velocity" if setting == "ccp.model" else "none"
         raise RfdbError(f"{setting} names {given}, which is not a file: give a file, or {others}.")
     signature = fingerprint(path.stat().st_size, path.stat().st_mtime_ns)
     if known and known["signature"] == signature:

@@ -1,6 +1,7 @@
 """Velocity analysis and common-conversion-point imaging."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from rfdb.catalog import imaging
@@ -22,6 +23,7 @@ class ImagingVerbs(ReportingVerbs):
     def velocity(
         self,
         *,
+        export: PathLike | None = None,
         off: bool = False,
         site: PathLike | None = None,
         report: bool = True,
@@ -29,7 +31,8 @@ class ImagingVerbs(ReportingVerbs):
     ) -> Summary:
         """Find each station's velocities to 200 km; the view `velocity_models` holds them.
 
-        Later runs keep them up to date, until `off` drops them.
+        Later runs keep them up to date, until `off` drops them. `export` names a NetCDF file for
+        the 3-D model.
         """
         with self._writing(**options) as context:
             imaging.set_wanted(context.catalog, "velocity", not off)
@@ -38,12 +41,15 @@ class ImagingVerbs(ReportingVerbs):
                 context.tally.note("The velocity analysis is dropped.")
             else:
                 _describe_velocity(context)
+                if export:
+                    _export(context, "velocity", Path(export))
             return summarise(context, self._write_site(context, site) if report else None)
 
     def ccp(
         self,
         *,
         sections: Sections | None = None,
+        export: PathLike | None = None,
         off: bool = False,
         site: PathLike | None = None,
         report: bool = True,
@@ -53,6 +59,7 @@ class ImagingVerbs(ReportingVerbs):
 
         Later runs keep it up to date, until `off` drops it. `sections` gives by name the latitude
         and longitude of each end and optionally a half-width in km; None drops that section.
+        `export` names a NetCDF file; an S volume goes beside it, with _S added to the name.
         """
         lines = {name: _checked_section(name, ends) for name, ends in (sections or {}).items()}
         with self._writing(**options) as context:
@@ -62,6 +69,8 @@ class ImagingVerbs(ReportingVerbs):
                 context.tally.note("The CCP volume is dropped.")
             else:
                 _make_volume(context)
+                if export:
+                    _export(context, "ccp", Path(export))
             return summarise(context, self._write_site(context, site) if report else None)
 
     def ccp_volume(self, wave: str = "P") -> "xarray.Dataset":
@@ -113,6 +122,21 @@ def _make_volume(context: Context) -> None:
             f"Moho:      not tracked; no bin has {context.settings['ccp.min_hits']} hits "
             "(ccp.min_hits) and a clear peak near the Ps time of a graded station."
         )
+
+
+def _export(context: Context, what: str, path: Path) -> None:
+    from rfdb.stages import ccp_datasets
+
+    path, catalog = path.expanduser(), context.catalog
+    if what == "velocity":
+        datasets = {path: ccp_datasets.velocity_dataset(catalog)}
+    else:
+        names = (path, path.parent / f"{path.stem}_S{path.suffix}")
+        waves = zip(names, imaging.volumes(catalog), strict=False)
+        datasets = {name: ccp_datasets.volume_dataset(catalog, wave) for name, wave in waves}
+    for name, dataset in datasets.items():
+        ccp_datasets.write_netcdf(dataset, name)
+        context.tally.note(f"Exported:  {name}")
 
 
 def _describe_velocity(context: Context) -> None:

@@ -1,0 +1,49 @@
+"""The figures of the imaging page."""
+
+from rfdb.catalog import imaging, state
+from rfdb.catalog.connection import Catalog
+from rfdb.report.plots import Figure
+
+_OVERLAYS = ("gravity", "earthquakes", "topography")
+
+
+def fingerprint(catalog: Catalog) -> str:
+    """Changes when the figures would; '' if there are none."""
+    volumes = [volume["inputs"] for volume in imaging.volumes(catalog).values()]
+    if not volumes:
+        return ""
+    files = [imaging.stored_file(catalog, f"section.{name}") for name in _OVERLAYS]
+    overlays = [file and file["inputs"] for file in files]
+    return state.fingerprint(volumes, overlays, imaging.named_sections(catalog))
+
+
+def figures(catalog: Catalog) -> list[Figure]:
+    """Sections, the Moho map, depth slices and conversion points, of P and then of S."""
+    from rfdb.receiver.ccp_sections import section_lines
+    from rfdb.report.imaging_maps import VolumeMaps
+    from rfdb.report.imaging_sections import section_figure, time_profile
+
+    stations, picks = imaging.imaged_stations(catalog), imaging.moho_picks(catalog)
+    overlays = {
+        name: arrays["points"]
+        for name in _OVERLAYS
+        if (arrays := imaging.file_arrays(catalog, f"section.{name}"))
+    }
+    found = []
+    for wave, stored in imaging.volumes(catalog).items():
+        volume = imaging.total_volume(catalog, wave, stored["grid"])
+        places = imaging.summed_places(catalog, wave)
+        if not len(volume.nodes):
+            continue
+        lines = section_lines(imaging.named_sections(catalog), *places, volume.grid.bin_width_km)
+        tracked = picks if wave == "P" else []
+        found += [
+            section_figure(volume, stored, line, stations, tracked, overlays) for line in lines
+        ]
+        maps = VolumeMaps(volume, wave, stations, lines)
+        found += [maps.moho(tracked)] if tracked else []
+        found += [maps.slices(tracked), maps.conversion_points(catalog, tracked)]
+        if wave == "P":
+            along = next(line for line in lines if line.name == "along")
+            found += time_profile(catalog, along, stations)
+    return found
