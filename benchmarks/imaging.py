@@ -10,10 +10,9 @@ from types import ModuleType, SimpleNamespace
 
 import numpy as np
 
+import rfdb
 from benchmarks.common import Row, best_seconds, seconds
 from benchmarks.imaging_synthetic import add_rfs, ray_gather
-from rfdb.catalog.connection import open_for_writing
-from rfdb.catalog.state import set_stage_state, store_settings
 from rfdb.earth.gather import Gather
 from rfdb.earth.geodesy import KM_PER_DEG, destination
 from rfdb.earth.models import standard_profile
@@ -22,6 +21,7 @@ from rfdb.earth.volume_models import ColumnModel
 from rfdb.receiver.migration import Arrivals, migrate
 from rfdb.receiver.velocity import analyse_velocity
 from rfdb.receiver.velocity_searches import Ak135Search, CrustSearch
+from rfdb.stages import quality
 
 _CCP_ALONE = """
 import resource, sys, rfdb
@@ -100,25 +100,15 @@ def _large_volume(n_stations: int = 800, n_events: int = 125) -> Row:
         for index in range(n_stations):
             place = (35 + 0.3 * (index // 40), -110 + 0.4 * (index % 40), 0)
             add_rfs(path, f"S{index}", place, ray_gather(random, n_events, (35, 1.75, 6.3)))
-        _accept_all(path)
+        with rfdb.Study(path)._writing() as context:
+            quality.update(context)
         output = []
         command = [sys.executable, "-c", _CCP_ALONE, str(path)]
         took_s = seconds(lambda: output.extend(subprocess.check_output(command).split()))
     count, peak_gb = int(output[0]), int(output[1]) / 1e6
     met = took_s <= 30 and peak_gb <= 2
-    case = f"CCP of {count:,} RFs to 250 km, catalog to catalog"
+    case = f"CCP of {count:,} RFs to 250 km, read, migrated and stored"
     return Row(case, f"{took_s:.1f} s, {peak_gb:.2f} GB", "30 s, 2 GB", met)
-
-
-def _accept_all(path: Path) -> None:
-    with open_for_writing(path) as catalog, catalog.transaction():
-        settings_id = store_settings(catalog, "quality", {})
-        for (station_id,) in catalog.execute("SELECT id FROM stations").fetchall():
-            row = {"id": station_id, "station_id": station_id, "settings_id": settings_id}
-            row |= dict.fromkeys(("inputs", "accepted_inputs", "note", "warning"), "")
-            catalog.insert("selections", row | {"n_accepted": 0, "n_rejected": 0})
-            set_stage_state(catalog, station_id, "quality", settings_id, "")
-        catalog.execute("INSERT INTO verdicts SELECT station_id, id, 1, '' FROM rfs")
 
 
 def depth_errors_km(count: int, noise: float = 0.03, vp_range: float = 0.2) -> dict[str, float]:

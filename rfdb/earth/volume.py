@@ -35,12 +35,16 @@ class Grid:
         fresnel_km2 = self.wavelength_km * (np.maximum(self.depth_km, 0) + self.wavelength_km / 4)
         return np.maximum(self.bin_width_km / 2, np.sqrt(fresnel_km2))
 
+    def positions(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The latitudes and longitudes of nodes (east index, north index)."""
+        return unproject(nodes[:, 0] * self.spacing_km, nodes[:, 1] * self.spacing_km, self.origin)
+
     def holds(self, nodes: np.ndarray) -> np.ndarray:
-        """Which nodes (east index, north index) lie in the region."""
+        """Which nodes lie in the region."""
         if self.region is None:
             return np.ones(len(nodes), dtype=bool)
         south, north, west, east = self.region
-        latitude, longitude = unproject(*(nodes.T * self.spacing_km), self.origin)
+        latitude, longitude = self.positions(nodes)
         span_deg = (east - west) % 360 or 360.0
         inside = np.abs(wrap_deg(longitude - west - span_deg / 2)) <= span_deg / 2
         return inside & (latitude >= south) & (latitude <= north)
@@ -80,7 +84,7 @@ class Volume:
     @property
     def positions(self) -> tuple[np.ndarray, np.ndarray]:
         """Each column's latitude and longitude."""
-        return unproject(*(self.nodes.T * self.grid.spacing_km), self.grid.origin)
+        return self.grid.positions(self.nodes)
 
     def on_rectangle(self) -> tuple[np.ndarray, np.ndarray, Callable[..., np.ndarray]]:
         """East and north axes in km, and a function that lays values by column out on them."""

@@ -11,6 +11,8 @@ import numpy as np
 from rfdb.earth.geodesy import EARTH_RADIUS_KM, unit_vectors, wrap_deg
 from rfdb.earth.models import VelocityProfile, standard_profile
 
+_DEEPEST_SEA_KM = 11.0
+
 
 @dataclass(frozen=True)
 class ColumnModel:
@@ -54,9 +56,12 @@ class GridModel:
         known = np.isfinite(self.vs_km_s[node] + self.vp_km_s[node])
         if not known.any():
             return standard_profile("ak135")
-        return over_mantle(
-            self.depth_km[known], self.vp_km_s[node][known], self.vs_km_s[node][known]
-        )
+        table = np.array([self.depth_km, self.vp_km_s[node], self.vs_km_s[node]])[:, known]
+        if table[0, 0] > _DEEPEST_SEA_KM:  # a model of the mantle alone
+            earth = standard_profile("ak135")
+            above = np.array([earth.depth_km, earth.vp_km_s, earth.vs_km_s])
+            table = np.hstack([above[:, earth.depth_km < table[0, 0]], table])
+        return over_mantle(*table)
 
     def weights(self, latitude: np.ndarray, longitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The four corners of each cell and their weights. The edges hold beyond the grid."""
@@ -130,7 +135,7 @@ def slowness_along(
 ) -> np.ndarray:
     """1/Vp (wave 0) or 1/Vs (wave 1) in each depth step of some paths, (paths, steps)."""
     columns, weights = model.weights(latitude, longitude)
-    used = np.flatnonzero(np.bincount(columns.ravel()))
+    used = np.flatnonzero(np.bincount(columns.ravel())).tolist()
     table = np.array([mean_slowness(model.profile(column), edges_km)[wave] for column in used])
     steps = np.arange(len(edges_km) - 1)[:, None]
     return (table[np.searchsorted(used, columns), steps] * weights).sum(axis=-1)

@@ -165,7 +165,9 @@ def _netcdf(path: Path) -> tuple[Any, ...]:
         raise RfdbError(f"{path.name} is a damaged NetCDF file: fetch it again.") from error
     by_name = {str(name).lower(): data[name] for name in data.variables}
     names = ("latitude", "longitude", "depth", "vs", "vp")
-    found = [next((by_name[n] for n in (m, *_NAMES[m]) if n in by_name), None) for m in names]
+    found: list[Any] = [
+        next((by_name[n] for n in (m, *_NAMES[m]) if n in by_name), None) for m in names
+    ]
     if any(each is None for each in found[:4]) or any(each.ndim != 1 for each in found[:3]):
         raise RfdbError(
             f"{path.name} holds {', '.join(by_name)}: a model needs the axes latitude, longitude "

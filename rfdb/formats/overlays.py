@@ -22,9 +22,9 @@ def read_overlay(path: Path, kind: str) -> np.ndarray:
     table = read_table(path, _PLACE | {value: spellings}, (*_PLACE, value), name=path.name)
     columns = [table.degrees("latitude"), table.degrees("longitude"), table.numbers(value, units)]
     points = np.array(columns, dtype=float).T
-    for row in np.flatnonzero(np.abs(points[:, 0]) > 90):
+    for row in np.flatnonzero(np.abs(points[:, 0]) > 90).tolist():
         raise table.error("latitude", row, "is beyond 90°: check the order of the columns")
-    for row in np.flatnonzero(points[:, 2] > 800) if kind == "earthquakes" else ():
+    for row in np.flatnonzero(points[:, 2] > 800).tolist() if kind == "earthquakes" else ():
         raise table.error(value, row, "is below 800 km: if in metres, head it 'depth (m)'")
     points = points[np.isfinite(points).all(axis=1)]
     if not len(points):

@@ -35,7 +35,7 @@ def station_crusts(stations: Sequence[Mapping[str, Any]]) -> list[Crust]:
     )
     measured = np.array([each["grade"] in ("A", "B") for each in stations])
     sediments = np.array([_sediment(each) for each in stations])
-    for index in np.flatnonzero(measured):
+    for index in np.flatnonzero(measured).tolist():
         t_ps_s[index] = _predicted_ps_s(stations[index], sediments[index])
     crusts = []
     for index, station in enumerate(stations):

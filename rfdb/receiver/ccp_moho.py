@@ -31,7 +31,7 @@ def track_moho(volume: Volume, guides: Guides, min_hits: int) -> list[dict[str, 
     latitude, longitude = volume.positions
     depth_km = volume.grid.depth_km
     picks = {}
-    for column in np.flatnonzero(volume.hits.max(axis=1, initial=0) >= min_hits):
+    for column in np.flatnonzero(volume.hits.max(axis=1, initial=0) >= min_hits).tolist():
         away_km = distance_km(
             latitude[column], longitude[column], guides.latitude, guides.longitude
         )

@@ -61,10 +61,9 @@ class Section:
     hits: np.ndarray
 
 
-def section_lines(
-    named: list[tuple], latitude: np.ndarray, longitude: np.ndarray, bin_width_km: float
-) -> list[Line]:
+def section_lines(named: list[tuple], places: np.ndarray, bin_width_km: float) -> list[Line]:
     """The named sections; then one along the stations' long axis, and up to three across it."""
+    latitude, longitude = places
     middle = centre(latitude, longitude)
     places_km = np.stack(project_km(latitude, longitude, middle), axis=1)
     axis = np.linalg.eigh(places_km.T @ places_km + np.diag([1e-6, 0.0]))[1][:, 1]
@@ -76,7 +75,8 @@ def section_lines(
 
     def line(name: str, direction: np.ndarray, spread_km: np.ndarray, shift: ArrayLike) -> Line:
         reach_km = np.array([spread_km.min() - bin_width_km, spread_km.max() + bin_width_km])
-        lat, lon = unproject(*(reach_km[:, None] * direction + shift).T, middle)
+        east_km, north_km = (reach_km[:, None] * direction + shift).T
+        lat, lon = unproject(east_km, north_km, middle)
         ends = (round(float(value), 4) for value in (lat[0], lon[0], lat[1], lon[1]))
         return Line(name, *ends, round(float(half_width_km), 1))  # type: ignore[call-arg]
 

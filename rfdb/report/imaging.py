@@ -35,7 +35,7 @@ def figures(catalog: Catalog) -> list[Figure]:
         places = imaging.summed_places(catalog, wave)
         if not len(volume.nodes):
             continue
-        lines = section_lines(imaging.named_sections(catalog), *places, volume.grid.bin_width_km)
+        lines = section_lines(imaging.named_sections(catalog), places, volume.grid.bin_width_km)
         tracked = picks if wave == "P" else []
         found += [
             section_figure(volume, stored, line, stations, tracked, overlays) for line in lines

@@ -43,11 +43,13 @@ class VolumeMaps:
             self.base.append(plots.line(x, y, INK, 1, textposition="bottom center", **label))
         style = {"symbol": "triangle-down", "size": 7, "color": "white"}
         style["line"] = {"color": INK, "width": 1}
-        self.base.append(markers(*xy_km, style, name="Stations", **sections.links(stations)))
+        self.base.append(
+            markers(xy_km[0], xy_km[1], style, name="Stations", **sections.links(stations))
+        )
 
     def _project(self, rows: Sequence[Row]) -> np.ndarray:
         places = np.array([(each["latitude"], each["longitude"]) for each in rows])
-        return np.array(project_km(*places.T, self.origin))
+        return np.array(project_km(places[:, 0], places[:, 1], self.origin))
 
     def _plot(self, data: list[Spec], **layout: object) -> Spec:
         frame = plots.axis("", showticklabels=False, ticks="")

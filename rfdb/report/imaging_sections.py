@@ -63,7 +63,9 @@ def section_figure(
         "yaxis3": axis("Depth (km)", domain=[0, 0.19], nticks=4, **depths),
     }
     if "gravity" in overlays:
-        layout["yaxis4"] = axis("mGal", overlaying="y2", side="right", nticks=4, color=RED)
+        layout["yaxis4"] = axis(
+            "mGal", overlaying="y2", side="right", nticks=4, tickmode="auto", color=RED
+        )
     words = (
         "Red marks a rise in velocity with depth, such as the Moho, and blue a drop; grey has "
         f"fewer than {MIN_HITS_DRAWN} RFs. "

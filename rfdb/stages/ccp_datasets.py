@@ -63,7 +63,7 @@ def section_dataset(catalog: Catalog, name: str, wave: str = "P") -> xr.Dataset:
     grid = stored["grid"]
     lines = section_lines(
         imaging.named_sections(catalog),
-        *imaging.summed_places(catalog, stored["wave"]),
+        imaging.summed_places(catalog, stored["wave"]),
         grid.bin_width_km,
     )
     line = next((each for each in lines if each.name == name), None)

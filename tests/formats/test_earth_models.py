@@ -68,6 +68,11 @@ def test_a_bad_model_is_refused_with_its_cause(tmp_path, text, cause):
         read_model(written(tmp_path, "model.txt", text))
 
 
+def test_a_model_of_the_mantle_alone_gets_a_crust(tmp_path):
+    profile = read_model(written(tmp_path, "m.txt", "50 8.2 4.7\n200 8.2 4.7\n")).profile(0)
+    assert profile.sample(np.array([10.0, 100]))[1] == pytest.approx([3.46, 4.7])
+
+
 def test_overlays_are_read_in_their_units(tmp_path):
     quakes = written(tmp_path, "q.csv", "time,lon,lat,depth (m),mag\n2020-01-01,-66,18,12000,3\n")
     assert read_overlay(quakes, "earthquakes").tolist() == [[18, -66, 12]]
