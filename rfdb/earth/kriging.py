@@ -8,6 +8,7 @@ from rfdb.earth.geodesy import EARTH_RADIUS_KM, unit_vectors
 
 _FEWEST_TO_FIT = 8
 _MOST_TO_FIT = 250
+_LONGEST_REACH_KM = 300.0
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Kriging:
     mean: float
     sill: float
     range_km: float
-    spacing_km: float  # the median distance to the nearest other point
+    reach_km: float  # how far from a point the field is shown
     inverse: np.ndarray
     weights: np.ndarray
     leave_one_out_rms: float
@@ -26,7 +27,7 @@ class Kriging:
     def predict(self, latitude: np.ndarray, longitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The field and its 1σ error; NaN far from the data."""
         distances_km = _distances_km(unit_vectors(latitude, longitude).reshape(-1, 3), self.points)
-        near = distances_km.min(axis=1) <= 2 * self.spacing_km
+        near = distances_km.min(axis=1) <= self.reach_km
         covariance = self.sill * np.exp(-distances_km[near] / self.range_km)
         solved = covariance @ self.inverse
         of_mean = (1 - solved.sum(axis=1)) ** 2 / self.inverse.sum()
@@ -42,8 +43,9 @@ def fit_kriging(
     """Choose the variogram by restricted maximum likelihood, for three or more points."""
     points = unit_vectors(latitude, longitude)
     distances_km = _distances_km(points, points)
-    spacing_km = float(np.median(np.where(distances_km > 0.01, distances_km, np.inf).min(axis=1)))
-    spacing_km = spacing_km if np.isfinite(spacing_km) else 1.0
+    apart_km = np.where(distances_km > 0.01, distances_km, np.inf).min(axis=1)
+    spacing_km, wide_km = np.percentile(np.nan_to_num(apart_km, posinf=1.0), [50, 80]).tolist()
+    reach_km = min(2 * wide_km, 5 * spacing_km, _LONGEST_REACH_KM)
     variance = max(float(values.var()), float(np.mean(errors**2)), 1e-12)
 
     def covariance(sill: float, range_km: float, nugget: float, rows: np.ndarray) -> np.ndarray:
@@ -68,7 +70,7 @@ def fit_kriging(
     # Each point's residual when it is left out, without refitting (Dubrule 1983).
     residuals = weights / (np.diag(inverse) - sums**2 / sums.sum())
     rms = float(np.sqrt(np.mean(residuals**2)))
-    return Kriging(points, mean, *variogram[:2], spacing_km, inverse, weights, rms)
+    return Kriging(points, mean, *variogram[:2], reach_km, inverse, weights, rms)
 
 
 def _deviance(covariance: np.ndarray, values: np.ndarray) -> float:

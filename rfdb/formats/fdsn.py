@@ -58,11 +58,11 @@ class Service:
         except (ValueError, header.FDSNException, OSError) as error:
             raise UsageError(
                 f"Cannot use the provider {provider} ({type(error).__name__}): give ObsPy's name "
-                "for it or its URL, and check RFDB_FDSN_TOKEN if that is set."
+                "for it or its URL, and check any RFDB_FDSN_TOKEN."
             ) from None
 
     def download(self, method: str, file_format: str, **query: Any) -> bytes:
-        """The answer to one of the client's `get_…` methods as a file; empty if there is no data."""
+        """The answer to one of the client's methods, as a file; empty if there is no data."""
 
         def request() -> bytes:
             buffer = io.BytesIO()

@@ -124,15 +124,20 @@ def _prepare(
     traces = np.empty((3, len(times_s)))
     for trace, channel, whole in zip(traces, channels, pieces, strict=True):
         piece = prepare.cut(whole, first_s, last_s)
-        prepare.check_signal(piece, channel.code)
+        if not channel.code.endswith("T"):
+            prepare.check_signal(piece, channel.code)
         trace[:] = prepare.filter_and_resample(piece, times_s[0], len(trace), rate_hz, band_hz)
         trace /= channel.gain
     levels = np.abs(traces).max(axis=1)
-    if levels.min() < 0.005 * levels.max():
+    # A transverse component may rightly be all but silent.
+    weakest = min(
+        (level, c.code) for level, c in zip(levels, channels, strict=True) if c.code[-1:] != "T"
+    )
+    if weakest[0] < 0.005 * levels.max():
         raise UnusableRecordError(
             "dead_channel",
-            f"{channels[int(levels.argmin())].code} is over 200 times weaker than another "
-            "channel: it is dead, or its gain is wrong",
+            f"{weakest[1]} is over 200 times weaker than another channel: it is dead, or its gain "
+            "is wrong",
         )
     traces /= levels.max()
     azimuth_deg = np.array([channel.azimuth_deg for channel in channels])

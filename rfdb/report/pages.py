@@ -16,6 +16,7 @@ from rfdb.catalog.rfs import current_rfs, load_gather
 from rfdb.catalog.stacks import load_arrays
 from rfdb.catalog.state import station_name
 from rfdb.report.folder import station_page
+from rfdb.report.imaging_velocity import velocity_figures
 from rfdb.report.maps import StationMap
 from rfdb.report.network_figures import network_figures
 from rfdb.report.plots import Figure
@@ -34,7 +35,8 @@ def figures_of_station(catalog: Catalog, station: Row) -> tuple[dict[str, Figure
     gather = load_gather(catalog, stacked) if stacked else None
     arrays = load_arrays(catalog, station["stack_id"])
     peaks = reporting.peaks(catalog, station["stack_id"])
-    return station_figures(station, rfs, gather, arrays, peaks), rfs
+    figures = station_figures(station, rfs, gather, arrays, peaks)
+    return figures | velocity_figures(catalog, station["station_id"]), rfs
 
 
 class Pages:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import rfdb
 from rfdb.catalog import overview, reporting
 from rfdb.catalog.connection import Catalog
+from rfdb.catalog.imaging import velocity_inputs
 from rfdb.catalog.state import fingerprint, station_name
 from rfdb.report import imaging
 from rfdb.report.folder import SiteFolder, station_page
@@ -55,7 +56,7 @@ def build_site(
 
         return Pages(catalog, settings, stations, frame)
 
-    wanted = set()
+    wanted, analysed = set(), velocity_inputs(catalog)
 
     def write(name: str, inputs: Any, make: Callable[..., bytes], *arguments: Any) -> None:
         wanted.add(name)
@@ -67,7 +68,7 @@ def build_site(
         folder.write(name, fingerprint(stat.st_size, stat.st_mtime_ns), asset.read_bytes)
     for row in track(range(len(stations)), "Station pages"):
         station, before, after = (stations[(row + step) % len(stations)] for step in (0, -1, 1))
-        inputs = station, before["name"], after["name"]
+        inputs = station, before["name"], after["name"], analysed.get(station["station_id"])
         write(station["page"], inputs, lambda p, *three: p.station(*three), station, before, after)
     whole = fingerprint(stations, settings.section("report"))
     write("network.html", (whole, overview.skip_counts(catalog)), lambda p: p.network())

@@ -126,7 +126,7 @@ def _windows(
     context: Context, inventory: obspy.Inventory, since: float, until: float, request: str
 ) -> Iterator[_Window]:
     events = EventTable(all_events(context.catalog))
-    for network, station in ((network.code, each) for network in inventory for each in network):
+    for network, station in ((group.code, each) for group in inventory for each in group):
         settings = context.settings.for_station(f"{network}.{station.code}")
         values = settings.section("rf")
         settled = fetching.settled_windows(context.catalog, network, station.code, request)

@@ -1,0 +1,49 @@
+"""The demo: synthetic records of the southern California crusts of Zhu & Kanamori (2000)."""
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import obspy
+
+from rfdb.demo import records
+from rfdb.demo.records import Site
+
+_CENTRE, _N_EVENTS = (34.0, -117.5), 30
+_UNSTATED_VPVS = 1.78
+
+
+def demo_sites() -> list[Site]:
+    lines = Path(__file__).with_name("zhu_kanamori_2000.csv").read_text("utf-8").splitlines()
+    return [
+        Site(
+            row["station"],
+            float(row["latitude"]),
+            float(row["longitude"]),
+            float(row["elevation_m"]),
+            records.uniform_crust(float(row["h_km"]), float(row["vpvs"] or _UNSTATED_VPVS)),
+        )
+        for row in csv.DictReader(lines[1:])
+    ]
+
+
+def write_demo(folder: Path) -> None:
+    """Write miniSEED, StationXML and QuakeML. Files that are there already are left alone."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content, file_format in _missing_files(folder):
+        partial = folder / f".{name}.partial"
+        content.write(str(partial), file_format)
+        partial.replace(folder / name)
+
+
+def _missing_files(folder: Path) -> Iterator[tuple[str, Any, str]]:
+    sites, quakes = demo_sites(), records.draw_quakes(_CENTRE, _N_EVENTS)
+    if not (folder / (name := "synthetic-events.xml")).exists():
+        yield name, records.as_catalog(quakes), "QUAKEML"
+    if not (folder / (name := "synthetic-stations.xml")).exists():
+        yield name, records.as_inventory(sites), "STATIONXML"
+    for site in sites:
+        if not (folder / (name := f"synthetic-{site.code}.mseed")).exists():
+            traces = [trace for quake in quakes for trace in records.record(site, quake)]
+            yield name, obspy.Stream(traces), "MSEED"

@@ -1,0 +1,60 @@
+"""The response of flat elastic layers to a plane P wave, by propagator matrices (Haskell 1962)."""
+
+import numpy as np
+
+from rfdb.earth.models import LayeredModel, vertical_slowness_s_km
+from rfdb.errors import UsageError
+
+
+def surface_spectra(model: LayeredModel, slowness_s_km: float, omega: np.ndarray) -> np.ndarray:
+    """Radial and upward motion at these angular frequencies, with direct P at time 0."""
+    columns = (model.thickness_km, model.vp_km_s, model.vs_km_s, model.density_g_cm3)
+    layers = np.array(columns, dtype=float).T
+    if not ((layers[:, 2] > 0) & (layers[:, 2] < layers[:, 1])).all():
+        raise UsageError("Every layer needs a Vs above 0 and below its Vp, in km/s.")
+    if not 0 < slowness_s_km * layers[:, 1].max() < 1:
+        raise UsageError(
+            f"No P wave of {slowness_s_km:g} s/km crosses this model: check the units."
+        )
+    layers[-1, 0] = 0.0
+    # Unit horizontal and unit downward motion at the stress-free surface are carried down.
+    motion_stress = np.zeros((4, 2, len(omega)), dtype=complex)
+    motion_stress[0, 0] = motion_stress[1, 1] = 1
+    for thickness_km, *material in layers:
+        modes, eta = _plane_waves(slowness_s_km, *material)
+        waves = np.tensordot(np.linalg.inv(modes), motion_stress, 1)
+        shifted = waves * np.exp(-1j * thickness_km * eta[:, None, None] * omega)
+        motion_stress = np.tensordot(modes, shifted, 1)
+    # Of these, the mix for which a unit P wave and no S wave come up through the half-space.
+    (p_of_x, p_of_z), (s_of_x, s_of_z) = waves[:2]
+    direct_s = layers[:, 0] @ vertical_slowness_s_km(layers[:, 1], slowness_s_km)
+    scale = np.exp(1j * omega * direct_s) / (p_of_x * s_of_z - p_of_z * s_of_x) * layers[-1, 1]
+    return np.array([s_of_z, s_of_x]) * scale
+
+
+def _plane_waves(p: float, vp: float, vs: float, density: float) -> tuple[np.ndarray, np.ndarray]:
+    """Motion and stress of upgoing P and S and downgoing P and S, and their vertical slownesses."""
+    eta_p, eta_s = vertical_slowness_s_km(np.array([vp, vs]), p)
+    eta = np.array([-eta_p, -eta_s, eta_p, eta_s])
+    along, down = np.array([p, -eta_s, p, eta_s]), np.array([-eta_p, -p, eta_p, -p])
+    rigidity = density * vs**2
+    shear = rigidity * (eta * along + p * down)
+    normal = density * vp**2 * (p * along + eta * down) - 2 * rigidity * p * along
+    return np.array([along, down, shear, normal]), eta
+
+
+def synthetic_rf(
+    model: LayeredModel,
+    slowness_s_km: float,
+    gauss_a: float = 2.5,
+    delta_s: float = 0.1,
+    lags_s: tuple[float, float] = (-10.0, 100.0),
+) -> tuple[np.ndarray, np.ndarray]:
+    """The times (s) and samples of a model's radial P receiver function, with unit-peak pulses."""
+    lags = np.arange(round(lags_s[0] / delta_s), round(lags_s[1] / delta_s) + 1)
+    size = 2 * max(len(lags), round(400 / delta_s))  # Long, so that ringing does not wrap round.
+    omega = 2 * np.pi * np.fft.rfftfreq(size, delta_s)
+    gaussian = np.exp(-((omega / (2 * gauss_a)) ** 2))
+    radial, up = surface_spectra(model, slowness_s_km, omega)
+    samples = np.fft.irfft(radial / up * gaussian) / np.fft.irfft(gaussian)[0]
+    return lags * delta_s, samples[lags]

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rfdb import LayeredModel, UsageError, synthetic_rf
+from rfdb.demo.records import uniform_crust
+from rfdb.earth.forward import surface_spectra
+
+slownesses = st.floats(0.04, 0.08)
+
+
+@given(slownesses)
+def test_a_half_space_gives_wiecherts_angle_and_nothing_else(slowness):
+    model = LayeredModel(*np.array([[0.0], [6.0], [3.5], [2.7]]))
+    times_s, rf = synthetic_rf(model, slowness)
+    expected = np.tan(2 * np.arcsin(slowness * 3.5)) * np.exp(-((2.5 * times_s) ** 2))
+    np.testing.assert_allclose(rf, expected, atol=1e-6)
+
+
+@given(st.floats(25, 60), st.floats(1.68, 1.9), slownesses)
+def test_the_three_phases_come_on_time_and_with_their_signs(h_km, vpvs, slowness):
+    times_s, rf = synthetic_rf(uniform_crust(h_km, vpvs), slowness, delta_s=0.05)
+    eta_p, eta_s = (np.sqrt(v**-2 - slowness**2) for v in (6.3, 6.3 / vpvs))
+    for lag_s, sign in ((eta_s - eta_p, 1), (eta_s + eta_p, 1), (2 * eta_s, -1)):
+        near = np.abs(times_s - h_km * lag_s) < 1.5
+        assert times_s[near][(sign * rf[near]).argmax()] == pytest.approx(h_km * lag_s, abs=0.05)
+
+
+def test_at_vertical_incidence_a_layer_has_the_textbook_response():
+    model, omega = uniform_crust(30, 1.75), np.linspace(0, 5, 50)
+    crust, mantle = model.vp_km_s * model.density_g_cm3
+    phase = omega * 30 / 6.3
+    expected = 2 / np.hypot(np.cos(phase), crust / mantle * np.sin(phase))
+    np.testing.assert_allclose(np.abs(surface_spectra(model, 1e-6, omega)[1]), expected, rtol=1e-6)
+
+
+def test_a_slowness_in_seconds_per_degree_is_refused():
+    with pytest.raises(UsageError, match="check the units"):
+        synthetic_rf(uniform_crust(30, 1.75), 6.7)
