@@ -20,14 +20,6 @@ CREATE TABLE files (
 CREATE INDEX files_by_checksum ON files (checksum);
 CREATE INDEX files_missing ON files (id) WHERE missing;
 
--- Files that the ambient-noise chain reads.
-CREATE TABLE file_contents (
-    file_id INTEGER NOT NULL REFERENCES files ON DELETE CASCADE,
-    member TEXT NOT NULL DEFAULT '',      -- the path inside an archive
-    kind TEXT NOT NULL,                   -- correlation, path_velocities or responses
-    PRIMARY KEY (file_id, member, kind)
-) WITHOUT ROWID;
-
 -- Why a file, or a part of it, gave nothing. Shown in the view `skipped`.
 CREATE TABLE file_problems (
     file_id INTEGER NOT NULL REFERENCES files ON DELETE CASCADE,

@@ -9,7 +9,7 @@ from rfdb.catalog import events, stations
 from rfdb.catalog.connection import Catalog
 
 _STATION_TABLES = ("spans", "station_epochs", "channel_epochs", "imported_traces")
-_READ_TABLES = (*_STATION_TABLES, "event_reports", "file_contents")
+_READ_TABLES = (*_STATION_TABLES, "event_reports")
 _UNDER = "(path = :root OR (path > :prefix AND path < :beyond))"
 
 
@@ -20,16 +20,6 @@ class KnownFile(NamedTuple):
     checksum: str
     dialect: str
     missing: bool
-
-
-class Holder(NamedTuple):
-    """A file, or a member of an archive, that holds something for the noise chain."""
-
-    file_id: int
-    path: str  # absolute
-    member: str
-    size_bytes: int
-    modified_ns: int
 
 
 def stored_path(catalog: Catalog, path: Path) -> str:
@@ -82,16 +72,6 @@ def files_with_checksum(catalog: Catalog, checksum: str) -> list[tuple[int, str,
     """The id, path and modified_ns of some of the files with this content."""
     query = "SELECT id, path, modified_ns FROM files WHERE checksum = ? LIMIT 8"
     return catalog.execute(query, [checksum]).fetchall()
-
-
-def files_of_kind(catalog: Catalog, kind: str) -> list[Holder]:
-    """The files that hold a correlation, path_velocities or responses, by path."""
-    rows = catalog.execute(
-        "SELECT id, path, member, size_bytes, modified_ns FROM file_contents "
-        "JOIN files ON files.id = file_id WHERE kind = ? ORDER BY path, member",
-        [kind],
-    )
-    return [Holder(row[0], absolute_path(catalog, row[1]), *row[2:]) for row in rows]
 
 
 def update_file(catalog: Catalog, file_id: int, **columns: object) -> None:

@@ -4,6 +4,8 @@ from typing import Any
 
 from rfdb.catalog.connection import Catalog
 
+IDENTITY_LETTERS = 12  # An imported RF's `inputs` start with a hash of its samples and slowness.
+
 
 def station_traces(catalog: Catalog, station_id: int) -> list[dict[str, Any]]:
     """A station's imported traces without their samples, those of missing files first."""
@@ -43,6 +45,14 @@ def imported_rfs(catalog: Catalog, station_id: int) -> dict[tuple[str, int, int 
         [station_id],
     )
     return {tuple(row[:3]): row[3] for row in rows}
+
+
+def redirect_decisions(catalog: Catalog, inputs: str) -> None:
+    """Point the decisions on an RF at its newest version, as when its station was corrected."""
+    catalog.execute(
+        "UPDATE decisions SET rf_inputs = ? WHERE substr(rf_inputs, 1, ?) = ?",
+        [inputs, IDENTITY_LETTERS, inputs[:IDENTITY_LETTERS]],
+    )
 
 
 def delete_rf(catalog: Catalog, rf_id: int) -> None:

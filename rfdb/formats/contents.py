@@ -112,5 +112,4 @@ class Contents:
     channels: list[Channel] = field(default_factory=list)
     events: list[EventReport] = field(default_factory=list)
     traces: list[ImportedTrace] = field(default_factory=list)
-    kinds: list[str] = field(default_factory=list)  # correlation, path_velocities, responses
     problems: list[tuple[str, str]] = field(default_factory=list)  # reason and detail

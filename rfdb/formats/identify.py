@@ -144,8 +144,6 @@ def _read_text(content: bytes, name: str, contents: Contents) -> bool:
         xml_metadata.read_quakeml(decode_text(content), contents)
     elif head.startswith("TIMESERIES"):
         obspy_formats.index(content, "TSPAIR" if "TSPAIR" in head else "SLIST", contents)
-    elif "B050F03" in head:
-        contents.kinds.append("responses")
     else:
         return read_listing(decode_text(content), name, contents)
     return True

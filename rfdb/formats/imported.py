@@ -145,7 +145,7 @@ def _dialect(header: Header, source: str) -> Dialect:
     dialect = DIALECTS[source]
     if header.get("kinst") != "rfdb":
         return dialect
-    return dialect._replace(gauss=dialect.gauss or "user7", fit="user9", unit_area=False, s_sign=1)
+    return dialect._replace(gauss=dialect.gauss or "user7", fit="user9", unit_area=False)
 
 
 def _phase(header: Header, source: str, name: str) -> str:

@@ -70,7 +70,6 @@ def read_listing(text: str, name: str, contents: Contents) -> bool:
     except MissingColumnsError:
         pass
     else:
-        contents.kinds.append("path_velocities")
         contents.problems.append(("noise_data", "it is a table of velocities, which gives no RF"))
         return True
     try:
@@ -206,5 +205,5 @@ def _read_seispy_list(text: str, contents: Contents) -> None:
             place = fields.checked_position(latitude, longitude, f"the position on line {number}")
             size = fields.event_depth_km(depth), fields.event_magnitude(magnitude)
             contents.events.append(EventReport(time, *place, *size, LIST_RANK))
-        elif cells:
+        elif 0 < len(cells) < 9:
             contents.problems.append(("bad_table", f"line {number} is not a line of Seispy's list"))

@@ -20,7 +20,6 @@ def read_seed_headers(content: bytes, contents: Contents) -> None:
             elif kind == 58 and contents.channels and int(body[:2]) == 0:
                 gain = fields.channel_gain(optional_number(body[2:14]))
                 contents.channels[-1] = contents.channels[-1]._replace(gain=gain)
-                contents.kinds[:] = ["responses"]
     except (ValueError, IndexError, OverflowError, UnusableError):
         detail = "the SEED station headers are damaged, and only some were read: add StationXML"
         contents.problems.append(("damaged", detail))

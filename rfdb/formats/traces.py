@@ -20,7 +20,6 @@ def add_trace(
 ) -> None:
     """Add the trace to `contents`. `dataset` names it in an HDF5 file; else it is a SAC file."""
     if dialect != dialects.RAW and _is_correlation(header, len(samples)):
-        contents.kinds.append("correlation")
         contents.problems.append(("noise_data", "it is a noise correlation, which gives no RF"))
         return
     source = imported.find_dialect(header, samples, name, dialect)

@@ -64,7 +64,6 @@ def read_stationxml(text: str, contents: Contents) -> None:
         if tag == "Network" and not ended:
             network = fields.clean_code(element.get("code", ""))
         elif tag == "Stage" and ended:
-            contents.kinds[:] = ["responses"]
             element.clear()
         elif tag == "Station" and ended:
             station = fields.clean_code(element.get("code", ""))

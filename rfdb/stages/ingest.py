@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rfdb.catalog import events, files, stations
-from rfdb.catalog.state import all_stations
 from rfdb.errors import UsageError
 from rfdb.formats.dialects import DIALECTS, RAW
 from rfdb.stages.context import Context
@@ -19,13 +18,18 @@ _BATCH_BYTES = 16 << 20
 _BATCH_STATIONS = 50
 
 
-def ingest(context: Context, paths: Sequence[Path], dialect: str | None = None) -> None:
-    """Bring the catalog up to date with these files and folders, or else with the earlier ones."""
+def ingest(
+    context: Context, paths: Sequence[Path], dialect: str | None = None, restore: bool = False
+) -> None:
+    """Bring the catalog up to date with these files and folders, or else with the earlier ones.
+
+    `restore` reads again the files from which something was removed.
+    """
     dialect = (dialect or "").lower()
     if dialect not in ("", RAW, *DIALECTS):
         raise UsageError(f"--dialect cannot be {dialect!r}: give {', '.join(DIALECTS)} or {RAW}.")
     catalog = context.catalog
-    found = scan(context, paths, dialect)
+    found = scan(context, paths, dialect, restore)
     if found.changes:
         from rfdb.stages.ingest_store import store_readings
 
@@ -40,26 +44,18 @@ def ingest(context: Context, paths: Sequence[Path], dialect: str | None = None) 
                 context.tally.note(f"Files no longer there: {count}. Their results are kept.")
     for root in found.absent_roots:
         files.forget_root_if_empty(catalog, root)
-    _settle(context)
+    settle(context)
 
 
 def forget_files(context: Context, file_ids: Iterable[int]) -> None:
     """Take out what some files gave. They stay out until they change, or are named to ingest."""
-    detail = "its contribution was removed: name the file to `rfdb ingest` to have it back"
+    detail = "its contribution was removed: `rfdb remove --undo` brings it back"
     with context.catalog.transaction():
         for file_id in file_ids:
             files.clear_file(context.catalog, file_id)
             problem = {"file_id": file_id, "reason": "removed", "detail": detail}
             context.catalog.insert("file_problems", problem)
-        _settle(context)
-
-
-def reconcile(context: Context) -> None:
-    """Derive every event and station afresh. Those that come out the same are left as they are."""
-    with context.catalog.transaction():
-        events.mark_changed(context.catalog)
-        stations.mark_changed(context.catalog, [each.id for each in all_stations(context.catalog)])
-        _settle(context)
+        settle(context)
 
 
 def _batches(changes: Sequence[Change]) -> Iterator[list[Change]]:
@@ -80,7 +76,7 @@ def _read(batch: Sequence[Change]) -> list["Reading"]:
     return [read_file(each.absolute, each.dialect, each.known_checksum) for each in batch]
 
 
-def _settle(context: Context) -> None:
+def settle(context: Context) -> None:
     """Redo the events and stations that were marked as changed, in this run or a killed one."""
     catalog = context.catalog
     limits = context.settings["ingest.same_event_s"], context.settings["ingest.same_event_km"]

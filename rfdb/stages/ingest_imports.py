@@ -33,7 +33,8 @@ def pair_imports(catalog: Catalog, station_id: int) -> int:
         row |= _position(radial, places) | {"gauss_a": gauss_a}
         row["note"] = "; ".join(filter(None, (radial["note"], gauss_note)))
         samples = [trace and trace["checksum"] for trace in (radial, transverse)]
-        row["inputs"] = fingerprint(row, samples, radial["event_time"])
+        identity = fingerprint(radial["checksum"], row["slowness_s_km"])[: imports.IDENTITY_LETTERS]
+        row["inputs"] = identity + fingerprint(row, samples, radial["event_time"])
         row |= {"file_id": radial["file_id"], "event_id": radial["event_id"]}
         wanted[row["inputs"], row["file_id"], row["event_id"]] = row, radial, transverse
     for key in stored.keys() - wanted.keys():
@@ -48,6 +49,7 @@ def pair_imports(catalog: Catalog, station_id: int) -> int:
         }
         rf_id = catalog.insert("rfs", row | {"station_id": station_id})
         catalog.insert("rf_traces", {"rf_id": rf_id, **blobs})
+        imports.redirect_decisions(catalog, row["inputs"])
     return len(new)
 
 

@@ -36,7 +36,7 @@ class Scan:
     absent_roots: list[str] = field(default_factory=list)
 
 
-def scan(context: Context, paths: Sequence[Path], dialect: str) -> Scan:
+def scan(context: Context, paths: Sequence[Path], dialect: str, restore: bool) -> Scan:
     """Compare some files and folders with the catalog, and remember them as roots."""
     catalog, found = context.catalog, Scan()
     roots = files.roots(catalog)
@@ -55,7 +55,7 @@ def scan(context: Context, paths: Sequence[Path], dialect: str) -> Scan:
         known = files.known_files(catalog, root)
         for path, absolute, size_bytes, seen_ns in walker.walk(root):
             old = known.pop(path, None)
-            named = bool(paths) and path in chosen
+            named = restore or (bool(paths) and path in chosen)
             again = old is not None and _must_reread(context, old, dialect, named)
             if old and not (again or old.missing) and old[1:3] == (size_bytes, seen_ns):
                 continue

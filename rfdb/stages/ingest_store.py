@@ -86,7 +86,6 @@ class _Rows:
         self.tables["event_reports"] += [
             e._asdict() | owner for e in dict.fromkeys(contents.events)
         ]
-        self.tables["file_contents"] += [part | {"kind": kind} for kind in set(contents.kinds)]
         for reason, detail in contents.problems:
             self.tables["file_problems"].append(part | {"reason": reason, "detail": detail})
         for trace in contents.traces:

@@ -1,7 +1,96 @@
-"""Verbs."""
+"""Giving results to other tools, and looking after the catalog."""
 
-from rfdb.study.base import StudyBase
+from typing import Unpack
+
+from rfdb.catalog import maintenance
+from rfdb.catalog.connection import Catalog
+from rfdb.errors import RfdbError, UsageError
+from rfdb.stages import pipeline
+from rfdb.study.base import Narrowing, PathLike, as_paths
+from rfdb.study.reporting import ReportingVerbs
+from rfdb.study.summary import Summary
+
+_PRUNED = {"rfs": "RFs and skips dropped", "stacks": "stacks dropped"}
+_PRUNED |= {"settings": "sets of settings dropped"}
 
 
-class ExchangeVerbs(StudyBase):
-    pass
+class ExchangeVerbs(ReportingVerbs):
+    def export(
+        self,
+        what: str,
+        destination: PathLike,
+        *,
+        format: str | None = None,
+        map: str = "moho_km",
+        rejected: bool = False,
+        **narrowing: Unpack[Narrowing],
+    ) -> Summary:
+        """Write `rfs` to a new folder, or `results` or a `grid` to a file.
+
+        `format` is rf or seispy for RFs, and csv, geojson or gmt for results (by default, as the
+        file's name ends). A grid is the NetCDF of one `map`.
+        """
+        from rfdb.stages import export
+
+        (path,) = as_paths(destination)
+        if what not in ("rfs", "results", "grid"):
+            raise UsageError(f"There is no export {what!r}: give rfs, results or grid.")
+        if path.resolve() == self.path:
+            raise UsageError(f"{path} is the catalog itself: give another name.")
+        if what != "rfs" and (narrowing.get("since") or narrowing.get("until")):
+            raise UsageError("Results are of whole stacks: only RFs can be narrowed by time.")
+        if what == "grid" and any(narrowing.values()):
+            raise UsageError(
+                "A grid is kriged from every station: leave out --station and --network."
+            )
+        with self._reading(**narrowing) as context:
+            if what == "rfs":
+                export.export_rfs(context, path, format, rejected)
+            elif what == "results":
+                export.export_results(context, path, format)
+            else:
+                export.export_grid(self.grid(map), path)
+                context.tally.add("grids exported")
+            if pipeline.count_stale(context):
+                context.tally.note("Some results are stale: `rfdb run` updates them.")
+            return Summary(dict(context.tally.counts), [*context.tally.notes, f"Written:   {path}"])
+
+    def check(self) -> str:
+        """Say that the catalog is sound, with any remarks, or raise RfdbError with its faults."""
+        with self._reading() as context:
+            if faults := maintenance.faults(context.catalog):
+                raise RfdbError(
+                    f"{self.path} is damaged ({'; '.join(faults)}): restore a copy, or run again "
+                    "from the data with another --db."
+                )
+            lines = ["The catalog is sound.", *_file_remarks(context.catalog)]
+            if stale := pipeline.count_stale(context):
+                lines.append(f"Stale: {', '.join(stale)}; `rfdb run` updates them.")
+            return "\n".join(lines)
+
+    def prune(self) -> Summary:
+        """Drop the results of settings that are no longer in use, and shrink the file."""
+        with self._writing() as context:
+            before = self.path.stat().st_size
+            dropped = maintenance.prune(context.catalog)
+            maintenance.compact(context.catalog)
+        done = {label: dropped[table] for table, label in _PRUNED.items() if dropped[table]}
+        sizes = f"{before / 1e6:.1f} MB before, {self.path.stat().st_size / 1e6:.1f} MB now"
+        return Summary(done, [f"Size:      {sizes}"], catalog=self.path)
+
+
+def _file_remarks(catalog: Catalog) -> list[str]:
+    missing, changed = [], []
+    for path, size_bytes, seen_ns in maintenance.indexed_files(catalog):
+        try:
+            status = (catalog.folder / path).stat()
+        except OSError:
+            missing.append(path)
+            continue
+        if (status.st_size, status.st_mtime_ns) != (size_bytes, seen_ns):
+            changed.append(path)
+    remarks = (
+        (missing, "Files that are missing", "their results are kept"),
+        (changed, "Files that have changed", "`rfdb run` reads them again"),
+    )
+    return [f"{what}: {len(x):,}, such as {x[0]}; {remedy}." for x, what, remedy in remarks if x]

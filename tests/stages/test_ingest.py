@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from rfdb import Study
-from rfdb.catalog import events
+from rfdb.catalog import events, stations
 from rfdb.catalog.connection import Catalog
-from rfdb.stages.ingest import forget_files, ingest, reconcile
+from rfdb.stages.ingest import forget_files, ingest, settle
 from tests import small_study as study
 from tests.small_study import QUAKES, SITES, ingested, rows
 from tests.stages.test_ingest_forms import plain
@@ -54,7 +54,8 @@ def test_a_second_scan_writes_nothing(data, db):
         ingest(context, [])
         ingest(context, [data])
         assert context.catalog.connection.total_changes == before
-        reconcile(context)
+        stations.mark_changed(context.catalog, [1, 2])
+        settle(context)
         assert rows(context, REVISIONS) == revisions
 
 
@@ -125,7 +126,8 @@ def test_reports_merge_into_events_that_keep_their_ids(data, db):
         assert len(found) == len(QUAKES) + 2
         assert found[1] == round(first.time.timestamp + 3, 3)
         events.forget_event(context.catalog, 1)
-        reconcile(context)
+        events.mark_changed(context.catalog)
+        settle(context)
         assert len(rows(context, "SELECT id FROM events")) == len(QUAKES) + 1
 
 

@@ -163,6 +163,6 @@ def test_real_rfs_are_told_from_records(tmp_path, reference_data, folder, expect
 def test_noise_files_never_become_events_or_rfs(tmp_path, reference_data):
     folders = ("usarray_stacks", "m14a_m17a", "california_noise", "long_valley")
     with ingested(tmp_path / "c.db", *(reference_data / name for name in folders)) as context:
-        kinds = rows(context, "SELECT kind, count(*) FROM file_contents GROUP BY 1")
-        assert kinds == [("correlation", 80), ("path_velocities", 1), ("responses", 30)]
+        listed = rows(context, "SELECT count(*) FROM file_problems WHERE reason = 'noise_data'")
+        assert listed == [(81,)]
         assert rows(context, "SELECT id FROM events UNION SELECT id FROM rfs") == []

@@ -1,0 +1,83 @@
+"""Checking a catalog, pruning it, and taking things out of it."""
+
+from rfdb.catalog import events
+from rfdb.catalog.connection import Catalog
+
+_MOST_LISTED = 5
+# Each counts the rows that break a rule which the schema cannot state.
+_RULES = {
+    "RFs have no samples": "SELECT count(*) FROM rfs WHERE reason IS NULL "
+    "AND id NOT IN (SELECT rf_id FROM rf_traces)",
+    "RFs have no slowness or time axis": "SELECT count(*) FROM rfs WHERE reason IS NULL "
+    "AND NOT coalesce(slowness_s_km >= 0 AND delta_s > 0 AND start_s IS NOT NULL, 0)",
+    "RFs have samples of the wrong length": "SELECT count(*) FROM rf_traces WHERE "
+    "length(radial) = 0 OR length(radial) % 4 OR length(transverse) != length(radial)",
+    "results have a grade that does not fit their depth": "SELECT count(*) FROM results "
+    "WHERE (grade = 'X') != (h_km IS NULL)",
+}
+_OF_STATION = ("spans", "station_epochs", "channel_epochs", "imported_traces")
+
+
+def faults(catalog: Catalog) -> list[str]:
+    """What is wrong with a catalog, in words."""
+    found = [row[0] for row in catalog.execute(f"PRAGMA integrity_check({_MOST_LISTED})")]
+    if found != ["ok"]:
+        return [" ".join(each.split()) for each in found]
+    orphans = {(row[0], row[2]) for row in catalog.execute("PRAGMA foreign_key_check")}
+    found = [f"rows of {table} refer to {other} that are gone" for table, other in sorted(orphans)]
+    return found + [f"{n} {rule}" for rule, query in _RULES.items() if (n := catalog.value(query))]
+
+
+def indexed_files(catalog: Catalog) -> list[tuple[str, int, int]]:
+    """The path, size and time of each file, as last seen."""
+    return catalog.execute("SELECT path, size_bytes, seen_ns FROM files").fetchall()
+
+
+def prune(catalog: Catalog) -> dict[str, int]:
+    """Drop what no station's last settings use. Gives the rows dropped from each table."""
+
+    def unused(table: str) -> str:
+        return (
+            "settings_id IS NOT NULL AND NOT EXISTS (SELECT 1 FROM station_stages AS last WHERE "
+            f"last.station_id = {table}.station_id AND last.settings_id = {table}.settings_id)"
+        )
+
+    conditions = {table: unused(table) for table in ("stacks", "selections", "orientations")}
+    # After an interrupted run, the selection on show may still be of the earlier RFs.
+    conditions["rfs"] = f"{unused('rfs')} AND id NOT IN (SELECT rf_id FROM verdicts)"
+    conditions["array_sources"] = "settings_id NOT IN (SELECT settings_id FROM station_stages)"
+    conditions["settings"] = " AND ".join(
+        f"id NOT IN (SELECT settings_id FROM {table} WHERE settings_id IS NOT NULL)"
+        for table in (*conditions, "station_stages")
+    )
+    with catalog.transaction():
+        return {
+            table: catalog.execute(f"DELETE FROM {table} WHERE {condition}").rowcount
+            for table, condition in conditions.items()
+        }
+
+
+def compact(catalog: Catalog) -> None:
+    """Give the free space back to the disk."""
+    catalog.execute("VACUUM")
+
+
+def remove_station(catalog: Catalog, station_id: int, detail: str) -> None:
+    sources = (f"SELECT file_id FROM {table} WHERE station_id = :id" for table in _OF_STATION)
+    _note_removal(catalog, " UNION ".join(sources), station_id, detail)
+    catalog.execute("DELETE FROM stations WHERE id = ?", [station_id])
+
+
+def remove_event(catalog: Catalog, event_id: int, detail: str) -> None:
+    sources = "SELECT DISTINCT file_id FROM event_reports WHERE event_id = :id"
+    _note_removal(catalog, sources, event_id, detail)
+    events.forget_event(catalog, event_id)
+
+
+def _note_removal(catalog: Catalog, file_ids: str, row_id: int, detail: str) -> None:
+    """The note tells ingest which files to read again if the removal is undone."""
+    catalog.execute(
+        "INSERT INTO file_problems (file_id, reason, detail) "
+        f"SELECT file_id, 'removed', :detail FROM ({file_ids})",
+        {"id": row_id, "detail": detail},
+    )

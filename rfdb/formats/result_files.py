@@ -1,0 +1,62 @@
+"""Station results as CSV, GeoJSON and GMT text."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+Rows = Sequence[Mapping[str, Any]]
+_GMT_NUMBERS = (
+    "longitude",
+    "latitude",
+    "moho_km",
+    "h_km",
+    "h_err_km",
+    "vpvs",
+    "vpvs_err",
+    "t_ps_s",
+    "sediment_km",
+    "elevation_m",
+    "n_rf",
+)
+
+
+def inert(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula is marked as text."""
+    return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@\t\r") else value
+
+
+def as_csv(rows: Rows) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(rows[0])
+    writer.writerows(map(inert, row.values()) for row in rows)
+    return text.getvalue()
+
+
+def as_geojson(rows: Rows) -> str:
+    """RFC 7946: a point for each station, with no geometry where its place is unknown."""
+
+    def feature(row: Mapping[str, Any]) -> dict[str, Any]:
+        point = {"type": "Point", "coordinates": [row["longitude"], row["latitude"]]}
+        geometry = None if row["latitude"] is None else point
+        return {"type": "Feature", "geometry": geometry, "properties": dict(row)}
+
+    collection = {"type": "FeatureCollection", "features": list(map(feature, rows))}
+    return json.dumps(collection, indent=1, allow_nan=False) + "\n"
+
+
+def as_gmt(rows: Rows) -> str:
+    """Numbers first, NaN where unknown; then the grade and the station as trailing text."""
+    lines = ["# " + "\t".join((*_GMT_NUMBERS, "grade", "station"))]
+    for row in rows:
+        if row["latitude"] is not None:
+            numbers = ("NaN" if row[name] is None else f"{row[name]:.10g}" for name in _GMT_NUMBERS)
+            name = re.sub(r"\s", "_", ".".join(filter(None, (row["network"], row["station"]))))
+            lines.append("\t".join((*numbers, row["grade"], name)))
+    return "\n".join(lines) + "\n"
+
+
+WRITERS: dict[str, Callable[[Rows], str]] = {"csv": as_csv, "geojson": as_geojson, "gmt": as_gmt}

@@ -1,0 +1,123 @@
+"""Checking a person's decisions against the catalog, and finding what they name."""
+
+from datetime import UTC, datetime, timedelta
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rfdb.catalog import decisions, events
+from rfdb.catalog.connection import Catalog
+from rfdb.catalog.state import Station, all_stations
+from rfdb.errors import RfdbError, UsageError
+from rfdb.formats.tables import TO_KM, read_table
+
+_NEAR_EVENT_S = 60.0
+_PHASES = ("P", "PP", "S")
+
+
+class Decision(NamedTuple):
+    """As a person gives it. Its fields are the columns of a file of decisions."""
+
+    action: str
+    station: str | None = None
+    event_time: float | None = None
+    rf: str | None = None
+    phase: str | None = None
+    h_km: float | None = None
+    vpvs: float | None = None
+    reason: str = ""
+
+
+def iso_time(time: float) -> str:
+    return f"{datetime.fromtimestamp(0, UTC) + timedelta(seconds=time):%Y-%m-%dT%H:%M:%S}"
+
+
+def find_station(catalog: Catalog, name: str) -> Station:
+    """The station called NET.STA, or STA where that is enough. Case matters only in a tie."""
+    stations = all_stations(catalog)
+    for matches in (
+        [each for each in stations if name in (each.name, f"{each.network}.{each.station}")],
+        [each for each in stations if name.upper() in (each.name.upper(), each.station.upper())],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+    if matches:
+        names = " or ".join(each.name for each in matches)
+        raise UsageError(f"Several stations are called {name}: give {names}.")
+    near = get_close_matches(name.upper(), [each.name for each in stations], 1, 0.5)
+    hint = f"did you mean {near[0]}?" if near else "see the view station_results."
+    raise RfdbError(f"There is no station {name}: {hint}")
+
+
+def find_event(catalog: Catalog, time: float) -> tuple[int, float]:
+    """The id and origin time of the event nearest to a time that is right to the minute."""
+    times = {event_id: origin.time for event_id, origin in events.stored_events(catalog).items()}
+    nearest = min(times, key=lambda event_id: abs(times[event_id] - time), default=None)
+    if nearest is None or abs(times[nearest] - time) > _NEAR_EVENT_S:
+        hint = "" if nearest is None else f" (the nearest is at {iso_time(times[nearest])})"
+        raise RfdbError(f"There is no event at {iso_time(time)}{hint}: give its origin time.")
+    return nearest, times[nearest]
+
+
+def decide(catalog: Catalog, decision: Decision) -> int:
+    """Store a decision, and give its number."""
+    if decision.action not in ("accept", "reject", "pick"):
+        raise UsageError(f"An action cannot be {decision.action!r}: give accept, reject or pick.")
+    if not decision.reason.strip():
+        raise UsageError("A decision needs a reason: give one with --reason.")
+    row: dict[str, Any] = {"action": decision.action, "reason": decision.reason.strip()}
+    if decision.station:
+        station = find_station(catalog, decision.station)
+        row |= {"network": station.network, "station": station.station}
+    row |= _peak(decision) if decision.action == "pick" else _rfs(catalog, decision, row)
+    return catalog.insert("decisions", row | {"made_at": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"})
+
+
+def _peak(decision: Decision) -> dict[str, Any]:
+    if not decision.station or decision.h_km is None or not 1 <= decision.h_km <= 200:
+        raise UsageError("A pick needs a station and a thickness from 1 to 200 km: give both.")
+    if decision.vpvs is not None and not 1.2 <= decision.vpvs <= 3:
+        raise UsageError(f"Vp/Vs cannot be {decision.vpvs:g}: give a number from 1.2 to 3.")
+    return {"h_km": decision.h_km, "vpvs": decision.vpvs}
+
+
+def _rfs(catalog: Catalog, decision: Decision, named: dict[str, Any]) -> dict[str, Any]:
+    if decision.rf:
+        rf = decisions.find_rf(catalog, decision.rf)
+        if rf and all(named.get(code, rf[code]) == rf[code] for code in ("network", "station")):
+            return rf
+        if decision.event_time is None:
+            where = f" at {decision.station}" if decision.station else ""
+            raise RfdbError(f"There is no RF {decision.rf}{where}: `rfdb why` gives their numbers.")
+    if not decision.station and decision.event_time is None:
+        raise UsageError("Say which RFs: give a station, an --event, both, or an --rf.")
+    phase = decision.phase.upper() if decision.phase else None
+    if phase not in (None, *_PHASES):
+        raise UsageError(f"A phase cannot be {decision.phase!r}: give {', '.join(_PHASES)}.")
+    time = None if decision.event_time is None else find_event(catalog, decision.event_time)[1]
+    return {"event_time": time, "phase": phase}
+
+
+def decide_from_file(catalog: Catalog, path: Path) -> int:
+    """Store every decision in a table, or none of them. Gives their number."""
+    spellings = dict.fromkeys((*Decision._fields, "network"), ()) | {"event_time": ("event",)}
+    table = read_table(path, spellings, required=("action", "reason"))
+    names = zip(table.texts("network"), table.texts("station"), strict=True)
+    rows = zip(
+        [action.lower() for action in table.texts("action")],
+        [".".join(filter(None, codes)) for codes in names],
+        table.times("event_time"),
+        table.texts("rf"),
+        table.texts("phase"),
+        table.numbers("h_km", TO_KM),
+        table.numbers("vpvs"),
+        table.texts("reason"),
+        strict=True,
+    )
+    with catalog.transaction():
+        for line, row in zip(table.lines, rows, strict=True):
+            try:
+                decide(catalog, Decision(*row))
+            except RfdbError as error:
+                raise RfdbError(f"{table.name}, line {line}: {error}") from None
+    return len(table)

@@ -1,0 +1,142 @@
+import shutil
+
+import pytest
+
+from rfdb import Study
+from rfdb.cli.main import main
+from rfdb.errors import RfdbError
+from tests.small_study import QUAKES
+from tests.stages.test_ingest_forms import plain
+from tests.stages.test_ingest_imports import write_rf
+
+EVENT = str(QUAKES[1].time)[:19]
+
+
+@pytest.fixture(scope="module")
+def template(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    plain(folder / "data")
+    Study(folder / "catalog.db").run(folder / "data", report=False, jobs=1)
+    return folder
+
+
+@pytest.fixture
+def study(template, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(template, tmp_path / "study"))
+    monkeypatch.delenv("RFDB_DB", raising=False)
+    return Study()
+
+
+@pytest.fixture
+def rfdb(study, capsys):
+    def command(*arguments):
+        with pytest.raises(SystemExit) as ending:
+            main(list(arguments))
+        return ending.value.code, "".join(capsys.readouterr())
+
+    return command
+
+
+def counts(study):
+    return study.results().n_rf.tolist()
+
+
+def test_why_tells_of_every_event(study):
+    study.remove(file="data/NA_0")
+    study.flag("NA", event=EVENT, reason="glitch")
+    study.compute(settings={"rf.max_distance_deg": 80, "qc.min_fit_percent": 100}, jobs=1)
+    account = study.why("xx.na")
+    assert "XX.NA: no answer; grade X" in account.result
+    words = ("no record", "a person rejected it", "is under 100", "rejected: RF", "outside 30–80°")
+    assert all(word in line for word, line in zip(words, account.events, strict=True))
+
+
+def test_a_flag_outlives_recomputation_and_can_be_listed_and_undone(study, rfdb):
+    assert rfdb("flag", "--event", EVENT, "--reason", "two quakes")[0] == 0
+    assert counts(study) == [4, 4]
+    rfdb("flag", "XX.NA", "--event", EVENT, "--accept", "--reason", "clean here")
+    study.compute(settings={"rf.gauss_a": 2}, jobs=1)
+    study.prune()
+    assert counts(study) == [4, 5]
+    assert f"every station, {EVENT}.250Z: two quakes" in rfdb("flag", "--list")[1]
+    rfdb("flag", "--undo", "1")
+    assert (counts(study), study.decisions().reason.tolist()) == ([5, 5], ["clean here"])
+
+
+def test_a_pick_chooses_another_peak(study, rfdb):
+    before = study.results()
+    query = "SELECT h_km, vpvs FROM peaks WHERE rank = 2 AND stack_id = "
+    query += "(SELECT stack_id FROM current_results WHERE station = 'NA')"
+    h_km, vpvs = study.sql(query).iloc[0]
+    rfdb("pick", "NA", str(h_km), "--vpvs", str(vpvs), "--reason", "a refraction line")
+    picked = study.results().iloc[1]
+    assert picked.h_km == pytest.approx(h_km, abs=0.01) != before.h_km[1]
+    assert "a refraction line" in picked.note
+    study.undo(1)
+    assert study.results().equals(before)
+
+
+def test_a_flag_follows_an_rf_that_has_no_event(tmp_path):
+    for number in range(3):
+        write_rf(tmp_path / "data", "hk", number)
+    study = Study(tmp_path / "c.db")
+    study.run(tmp_path / "data", report=False, jobs=1)
+    study.flag(rf=study.sql("SELECT rf_id FROM rf_summary").rf_id[0], reason="ringing")
+    (tmp_path / "data/table").write_text("sta,lat,lon,elev\n0012,-17.6,179.7,400")
+    study.run(report=False, jobs=1)
+    assert study.results()[["elevation_m", "n_rf", "n_rejected"]].values.tolist() == [[400, 2, 1]]
+
+
+def test_a_file_of_decisions_goes_in_whole_or_not_at_all(study, tmp_path):
+    lines = [
+        "action;station;event_time;rf;phase;h_km;vpvs;reason",
+        f"reject;XX.0012;{EVENT};;P;;;x",
+    ]
+    lines.append("pick;XX.NA;;;;38,1;1,8;y")
+    (tmp_path / "d.csv").write_text("\n".join([*lines, "reject;XX.GONE;;;;;;z"]))
+    with pytest.raises(RfdbError, match=r"line 4: There is no station XX\.GONE"):
+        study.flag_from(tmp_path / "d.csv")
+    assert study.decisions().empty
+    (tmp_path / "d.csv").write_text("\n".join(lines), encoding="utf-16")
+    study.flag_from(tmp_path / "d.csv")
+    assert (counts(study), study.decisions().h_km[1]) == ([4, 5], 38.1)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [("--station NA", [5]), (f"--event {EVENT}", [4, 4]), ("--file data/NA_3", [5, 4])],
+)
+def test_what_is_removed_stays_out_until_it_is_restored(study, rfdb, arguments, expected):
+    before = study.results()
+    assert rfdb("remove", *arguments.split())[0] == 0
+    assert counts(study) == expected
+    study.run("data", report=False, jobs=1)
+    assert (counts(study), study.check()) == (expected, "The catalog is sound.")
+    rfdb("remove", "--undo")
+    assert study.results().equals(before)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        ("why XX.NB", 1, "did you mean XX.NA"),
+        ("flag NA", 2, "needs a reason"),
+        ("flag --reason x", 2, "Give one of"),
+        ("flag --event 2001-01-01 --reason x", 1, "the nearest is at 2021-03-13T23:50:07"),
+        ("flag --rf 999 --reason x", 1, "no RF 999"),
+        ("flag --undo 7", 1, "no decision 7"),
+        ("pick NA 3800 --reason x", 2, "from 1 to 200 km"),
+        ("remove", 2, "Say what"),
+        ("remove --station NA --file nowhere", 1, "no file at"),
+        ("export results catalog.db --format csv", 2, "the catalog itself"),
+        ("export results a.xls", 2, "--format"),
+        ("export rfs data", 1, "give a new folder"),
+        ("export grid a.nc", 1, "three stations"),
+        ("export all out", 2, "rfs, results or grid"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_changes_nothing(study, rfdb, arguments, status, words):
+    code, output = rfdb(*arguments.split())
+    assert (code, output.count("\n")) == (status, 1)
+    assert words in output
+    assert counts(study) == [5, 5] and study.decisions().empty
