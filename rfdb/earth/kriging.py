@@ -48,7 +48,8 @@ def fit_kriging(
     reach_km = min(2 * wide_km, 5 * spacing_km, _LONGEST_REACH_KM)
     variance = max(float(values.var()), float(np.mean(errors**2)), 1e-12)
 
-    def covariance(sill: float, range_km: float, nugget: float, rows: np.ndarray) -> np.ndarray:
+    def covariance(variogram: tuple[float, float, float], rows: np.ndarray) -> np.ndarray:
+        sill, range_km, nugget = variogram
         field = sill * np.exp(-distances_km[np.ix_(rows, rows)] / range_km)
         return field + np.diag(nugget + errors[rows] ** 2)
 
@@ -62,8 +63,8 @@ def fit_kriging(
             for spacings in (2, 4, 8, 16, 32)
             for nugget in (0.001, 0.05, 0.2, 0.5)
         ]
-        variogram = min(trials, key=lambda trial: _deviance(covariance(*trial, some), values[some]))
-    inverse = np.linalg.inv(covariance(*variogram, every))
+        variogram = min(trials, key=lambda trial: _deviance(covariance(trial, some), values[some]))
+    inverse = np.linalg.inv(covariance(variogram, every))
     sums = inverse.sum(axis=1)
     mean = float(sums @ values / sums.sum())
     weights = inverse @ (values - mean)

@@ -71,7 +71,7 @@ def _pick_spikes(
     for spike in range(len(spikes)):
         largest = 0
         for lag in range(count):
-            largest = max(largest, (np.int64(bits[lag] & 0x7FFFFFFF) << 32) | lag)
+            largest = max(largest, ((bits[lag] & 0x7FFFFFFF) << 32) | lag)
         best = largest & 0xFFFFFFFF
         amplitude = amplitudes[best]
         spikes[spike, 0] = best

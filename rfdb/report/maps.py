@@ -51,7 +51,7 @@ class StationMap:
         margin_km = self.half_width_km - (high - low).max() / 2
         self.bounds_km = np.c_[low - margin_km, high + margin_km]
         self.step_km = 2 * self.half_width_km / settings["report.grid_cells"]
-        self.east_km, self.north_km = (np.arange(*ends, self.step_km) for ends in self.bounds_km)
+        self.east_km, self.north_km = (np.arange(a, b, self.step_km) for a, b in self.bounds_km)
 
     def _column(self, name: str) -> np.ndarray:
         return np.array([each[name] for each in self.stations], dtype=float)

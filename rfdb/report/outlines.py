@@ -12,15 +12,18 @@ from rfdb.resources import resource_path
 
 Origin = tuple[float, float]
 _STYLES = {"subunits": ("#aab", 0.6), "countries": ("#778", 0.8), "coastlines": ("#334", 1.0)}
+_FAINT = "rgba(120,130,150,.25)"
 _GAP = np.full((1, 2), np.nan)
 
 
 def outline_traces(origin: Origin, reach_km: float) -> list[Spec]:
     """Natural Earth's lines within some distance of the origin."""
-    return [
-        line(*_near(*_outlines()[name], origin, reach_km), *style)
-        for name, style in _STYLES.items()
-    ]
+    traces = []
+    for name, (colour, width) in _STYLES.items():
+        longitude, latitude = _outlines()[name]
+        east_km, north_km = _near(longitude, latitude, origin, reach_km)
+        traces.append(line(east_km, north_km, colour, width))
+    return traces
 
 
 def graticule(origin: Origin, reach_km: float, half_width_km: float) -> list[Spec]:
@@ -42,10 +45,8 @@ def graticule(origin: Origin, reach_km: float, half_width_km: float) -> list[Spe
     ]
     traces = []
     for latitude, longitude, label, along in lines:
-        xy = np.array(project_km(latitude, longitude, origin))
-        traces.append(
-            line(*xy, "rgba(120,130,150,.25)", 0.7, meta={"label": label, "along": along})
-        )
+        x, y = project_km(latitude, longitude, origin)
+        traces.append(line(x, y, _FAINT, 0.7, meta={"label": label, "along": along}))
     return traces
 
 

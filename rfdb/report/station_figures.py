@@ -67,7 +67,7 @@ def _predicted(station: Row, slowness_s_km: np.ndarray, y: np.ndarray) -> list[S
 
 
 def _hk_figure(station: Row, arrays: Arrays, peaks: Sequence[Row]) -> Figure:
-    surface = {"type": "heatmap", "x": packed(arrays["h_km"]), "y": packed(arrays["vpvs"])}
+    surface: Spec = {"type": "heatmap", "x": packed(arrays["h_km"]), "y": packed(arrays["vpvs"])}
     surface |= {"z": packed(np.nan_to_num(arrays["surface"].astype(float)).clip(-1, 1) * 100, "i1")}
     surface |= {"colorscale": "Cividis", "zmin": -20, "zmax": 100, "zsmooth": "best"}
     surface |= {
@@ -79,7 +79,9 @@ def _hk_figure(station: Row, arrays: Arrays, peaks: Sequence[Row]) -> Figure:
         data.append(markers(cloud[:, 0], cloud[:, 1], dots, name="Bootstrap", hoverinfo="skip"))
     ring = {"size": 11, "symbol": "circle-open", "color": ORANGE, "line": {"width": 1.5}}
     at = [[peak[name] for peak in peaks] for name in ("h_km", "vpvs")]
-    data.append(markers(at[0], at[1], ring, name="Peaks", hoverinfo="skip"))
+    data.append(
+        markers(at[0], at[1], ring, name="Peaks", hovertemplate="%{x:.1f} km: click to pick")
+    )
     if station["h_km"] is not None:
         chosen = [peak["correlation"] for peak in peaks if peak["rank"] == station["peak_rank"]]
         turn = np.linspace(0, 2 * np.pi, 61)

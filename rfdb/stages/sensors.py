@@ -35,7 +35,7 @@ def find_sensors(
 ) -> list[Sensor]:
     """The complete sensors among some spans, the preferred one first."""
     groups: dict[tuple[str, str], dict[str, list[Span]]] = defaultdict(lambda: defaultdict(list))
-    for span in spans:
+    for span in (span for span in spans if span.channel):
         groups[span.location, span.channel[:-1]][span.channel[-1:].upper()].append(span)
 
     def preference(key: tuple[str, str]) -> tuple[int, str, str]:
@@ -45,7 +45,7 @@ def find_sensors(
     for key in sorted(groups, key=preference):
         channels = groups[key]
         triples = [triple for triple in _TRIPLES if set(triple) <= channels.keys()]
-        for triple in triples or ([sorted(channels)] if len(channels) == 3 else []):
+        for triple in triples or (["".join(sorted(channels))] if len(channels) == 3 else []):
             three = {letter: channels[letter] for letter in triple}
             if sensor := _sensor(".".join(key), three, epochs, time, back_azimuth_deg):
                 sensors.append(sensor)
@@ -62,10 +62,11 @@ def _sensor(
     letters = "".join(channels)
     axes, gains, notes = [], [], {span.note for spans in channels.values() for span in spans}
     for letter, (span, *_) in channels.items():
-        statements = [epoch for epoch in epochs if _describes(epoch, span, time)]
-        stated = (_axis(each, letter) for each in (*statements, span))
+        statements: list[ChannelEpoch | Span] = [e for e in epochs if _describes(e, span, time)]
+        statements.append(span)
+        stated = (_axis(each, letter) for each in statements)
         axes.append(next(filter(None, stated), None))
-        gains.append(next((each.gain for each in (*statements, span) if each.gain), None))
+        gains.append(next((each.gain for each in statements if each.gain), None))
     if letters == "ZRT":
         radial_deg = back_azimuth_deg + 180
         axes = [axes[0] or _AXES["Z"], axes[1] or (radial_deg, 0), axes[2] or (radial_deg + 90, 0)]

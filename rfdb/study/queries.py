@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from rfdb.catalog import overview
 from rfdb.catalog.connection import Parameters, open_for_reading
@@ -60,7 +60,10 @@ class QueryVerbs(StudyBase):
                 for rf in (rf for rf in rfs if context.scope.has_time(rf["event_time"])):
                     gather = load_gather(context.catalog, [rf])
                     onset = obspy.UTCDateTime(rf["event_time"] or 0)
-                    header = {"network": station.network, "station": station.station}
+                    header: dict[str, Any] = {
+                        "network": station.network,
+                        "station": station.station,
+                    }
                     header |= {"delta": gather.delta_s, "starttime": onset + gather.start_s}
                     header |= {"onset": onset, "rfdb": rf}
                     for channel, traces in (("RFR", gather.radial), ("RFT", gather.transverse)):
