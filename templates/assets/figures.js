@@ -20,6 +20,7 @@ async function draw(figure) {
   plot.on("plotly_click", ({ points }) => {
     const page = points[0].customdata;
     if (typeof page === "string" && page.startsWith("stations/")) location.href = page;
+    if (meta.vp && points[0].data.name === "Peaks") pickPeak(points[0].x, points[0].y);
   });
   if (meta.vp) {
     plot.on("plotly_hover", ({ points: [at] }) => showPredictedTimes({ h: at.x, vpvs: at.y, vp: meta.vp }));

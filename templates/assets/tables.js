@@ -13,11 +13,6 @@ function sortBy(heading) {
   body.append(...[...body.rows].sort((a, b) => compare(text(a), text(b))));
 }
 
-function csvCell({ textContent: text }) {
-  const inert = /^[=+\-@\t\r]/.test(text) && isNaN(text) ? `'${text}` : text; // never a formula
-  return `"${inert.replaceAll('"', '""')}"`;
-}
-
 for (const heading of document.querySelectorAll("th")) {
   heading.addEventListener("click", () => sortBy(heading));
 }
@@ -35,8 +30,6 @@ if (stationTable) {
   grades.addEventListener("input", filter);
   document.querySelector("#download").addEventListener("click", () => {
     const rows = [...stationTable.rows].filter((row) => !row.hidden);
-    const csv = rows.map((row) => [...row.cells].map(csvCell).join(",")).join("\n");
-    const href = URL.createObjectURL(new Blob(["\ufeff", csv, "\n"], { type: "text/csv" }));
-    Object.assign(document.createElement("a"), { href, download: "stations.csv" }).click();
+    downloadCsv("stations.csv", rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
   });
 }

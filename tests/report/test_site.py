@@ -93,6 +93,18 @@ def test_moving_over_the_surface_moves_the_predicted_times(visit):
     page.wait_for_function(f"{ps_s} > 6")
 
 
+def test_decisions_made_in_the_browser_are_applied_by_flag(visit, study, tmp_path):
+    page = visit("stations/SY.B.html")
+    page.check("input[data-action] >> nth=2")
+    with page.expect_download() as download:
+        page.click("#save-review")
+    download.value.save_as(tmp_path / "decisions.csv")
+    copy = Study(shutil.copy(study.path, tmp_path))
+    copy.flag(file=tmp_path / "decisions.csv")
+    rejected = copy.sql("SELECT station, date(event_time) FROM rf_summary WHERE NOT accepted")
+    assert rejected.to_numpy().tolist() == [["B", "2020-01-03"]]
+
+
 def test_only_rfdbs_own_pages_are_removed_and_no_path_is_shared(study, tmp_path):
     (tmp_path / "stations").mkdir()
     (tmp_path / "stations" / "mine.html").write_text("mine")
