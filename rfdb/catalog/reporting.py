@@ -51,3 +51,22 @@ def settings_used(catalog: Catalog) -> list[dict[str, Any]]:
 def rf_sources(catalog: Catalog) -> list[str]:
     query = "SELECT DISTINCT source FROM current_rfs WHERE accepted ORDER BY source"
     return [source for (source,) in catalog.execute(query)]
+
+
+def event_rows(catalog: Catalog) -> list[Row]:
+    """Each event that gave an RF, with the numbers of stations that have one, and a good one."""
+    return catalog.rows(
+        "SELECT time, count(*) AS n_rf, "
+        "sum(accepted) AS n_accepted FROM current_rfs JOIN events ON events.id = event_id "
+        "GROUP BY event_id ORDER BY time"
+    )
+
+
+def other_results(catalog: Catalog) -> list[tuple[str, str, float]]:
+    """Network, station and H under the newest stored settings that are not in use."""
+    rows = catalog.execute(
+        "SELECT network, station, h_km FROM all_results WHERE h_km IS NOT NULL AND settings_id = "
+        "(SELECT max(settings_id) FROM stacks WHERE settings_id NOT IN "
+        "(SELECT settings_id FROM current_stacks)) ORDER BY 1, 2"
+    )
+    return [(network, station, h_km) for network, station, h_km in rows]

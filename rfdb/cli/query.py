@@ -37,9 +37,11 @@ def sql(
         if as_json:
             echo(json.dumps([dict(zip(columns, row, strict=True)) for row in rows], indent=1))
         elif as_csv:
+            from rfdb.formats.result_files import inert
+
             writer = csv.writer(sys.stdout, lineterminator="\n")
-            writer.writerow(map(_inert, columns))
-            writer.writerows(map(_inert, row) for row in rows)
+            writer.writerow(map(inert, columns))
+            writer.writerows(map(inert, row) for row in rows)
         else:
             _print_table(columns, list(rows))
 
@@ -48,11 +50,6 @@ def _printable(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return f"<{len(value)} bytes>" if isinstance(value, bytes) else value
-
-
-def _inert(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula is marked as text."""
-    return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@\t\r") else value
 
 
 def _print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

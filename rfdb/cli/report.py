@@ -16,6 +16,9 @@ def report(
         Path | None, Option(metavar="DIR", help="Where to write; by default beside the catalog.")
     ] = None,
     as_zip: Annotated[bool, Option("--zip", help="Also pack the site into one archive.")] = False,
+    single_file: Annotated[
+        bool, Option("--single-file", help="Also pack the site into one HTML file.")
+    ] = False,
     db: o.Db = o.DEFAULT_DB,
     assignments: o.Set = None,
     station: o.StationNames = None,
@@ -24,4 +27,13 @@ def report(
     """Write the site from the catalog."""
     settings = o.computing(assignments, None, False)["settings"]
     study = rfdb.Study(db)
-    echo(study.report(site, zip=as_zip, settings=settings, station=station, network=network))
+    echo(
+        study.report(
+            site,
+            zip=as_zip,
+            single_file=single_file,
+            settings=settings,
+            station=station,
+            network=network,
+        )
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from rfdb.earth.geodesy import centre, project_km, unproject
 from rfdb.earth.kriging import fit_kriging
 from rfdb.report.outlines import graticule, outline_traces
-from rfdb.report.plots import GRADE_SYMBOLS, INK, Figure, Spec, markers, packed, plot
+from rfdb.report.plots import GRADE_SYMBOLS, INK, RED, Figure, Spec, line, markers, packed, plot
 from rfdb.settings.values import Settings
 
 Row = dict[str, Any]
@@ -27,6 +27,7 @@ LAYERS = {
     "vpvs": Layer("Vp/Vs", "", "vpvs_err"),
     "poisson": Layer("Poisson's ratio", "", None),
     "t_ps_s": Layer("t(Ps)", "s", None),
+    "ps_depth_km": Layer("Depth of the Ps pick", "km", None),
     "sediment_km": Layer("Sediments", "km", "sediment_err_km"),
 }
 
@@ -82,10 +83,18 @@ class StationMap:
         east_km, north_km = np.meshgrid(self.east_km, self.north_km)
         return unproject(east_km, north_km, self.origin)
 
-    def figures(self, names: Sequence[str] = tuple(LAYERS)) -> list[Figure]:
+    def figures(
+        self, names: Sequence[str] = tuple(LAYERS), overlay: Sequence[Any] = ()
+    ) -> list[Figure]:
         reach_km = 3.5 * self.half_width_km
         base = graticule(self.origin, reach_km, self.half_width_km)
         base += outline_traces(self.origin, reach_km)
+        if overlay:
+            longitude, latitude = np.array(
+                [xy for each in overlay for xy in (*each, [np.nan] * 2)]
+            ).T
+            east_km, north_km = project_km(latitude, longitude, self.origin)
+            base.append(line(east_km, north_km, RED, name="Overlay"))
         figures = []
         for name in names:
             layer, values = LAYERS[name], self._values(name)

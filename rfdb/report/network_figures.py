@@ -1,10 +1,24 @@
 """Figures of the whole network."""
 
 from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from statistics import median
 from typing import Any
 
 from rfdb.report.maps import hover_text
-from rfdb.report.plots import BLUE, GRADE_SYMBOLS, GREEN, ORANGE, Figure, Spec, axis, markers, plot
+from rfdb.report.plots import (
+    BLUE,
+    GRADE_SYMBOLS,
+    GREEN,
+    GREY,
+    ORANGE,
+    Figure,
+    Spec,
+    axis,
+    line,
+    markers,
+    plot,
+)
 
 Row = dict[str, Any]
 
@@ -35,6 +49,51 @@ def network_figures(stations: Sequence[Row], rules: Sequence[Mapping[str, Any]])
             plot([bars], xaxis=axis("Rule"), yaxis=axis("Failed (%)", rangemode="nonnegative")),
         ),
     ]
+
+
+def coverage_figures(events: Sequence[Row]) -> list[Figure]:
+    if not events:
+        return []
+    dates = [f"{datetime.fromtimestamp(each['time'], UTC):%Y-%m-%d %H:%M}" for each in events]
+    dots = [
+        {"type": "scatter", "mode": "markers", "name": name, "x": dates}
+        | {"y": [each[column] for each in events], "marker": {"color": colour, "size": size}}
+        for name, column, colour, size in (
+            ("All", "n_rf", ORANGE, 8),
+            ("Accepted", "n_accepted", BLUE, 5),
+        )
+    ]
+    spec = plot(dots, xaxis=axis("Event time"), yaxis=axis("RFs", rangemode="tozero"))
+    caption = "The RFs that each event gave. A lasting drop means that stations were down or noisy."
+    return [Figure("Data through time", caption, spec)]
+
+
+def comparison(
+    against: str, stations: Sequence[Row], others: Sequence[tuple[str, str, float]]
+) -> list[Figure]:
+    """H here against another H, at the stations that have both. A blank network matches any."""
+    known = {(network, station): h_km for network, station, h_km in others}
+    pairs = [
+        each | {"other_km": other_km}
+        for each in stations
+        if each["h_km"] is not None
+        and (
+            other_km := known.get(
+                (each["network"], each["station"]), known.get(("", each["station"]))
+            )
+        )
+    ]
+    if not pairs:
+        return []
+    spec = _scatter(pairs, ("other_km", f"H from {against} (km)"), ("h_km", "H here (km)"))
+    ends = [pick(each["h_km"] for each in pairs) for pick in (min, max)]
+    spec["data"].insert(0, line(ends, ends, GREY, 1))
+    typical_km = median(abs(each["h_km"] - each["other_km"]) for each in pairs)
+    caption = (
+        f"Stations on the line agree. At the {len(pairs)} in common, the median difference is "
+        f"{typical_km:.1f} km."
+    )
+    return [Figure(f"Against {against}", caption, spec)]
 
 
 def _scatter(stations: Sequence[Row], x: tuple[str, str], y: tuple[str, str]) -> Spec:

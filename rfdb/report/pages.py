@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -15,13 +16,14 @@ from rfdb.catalog.connection import Catalog
 from rfdb.catalog.rfs import current_rfs, load_gather
 from rfdb.catalog.stacks import load_arrays
 from rfdb.catalog.state import station_name
+from rfdb.errors import RfdbError
+from rfdb.formats.site_extras import read_earlier_results, read_geojson_lines
 from rfdb.report.folder import station_page
 from rfdb.report.imaging_velocity import velocity_figures
 from rfdb.report.maps import StationMap
-from rfdb.report.network_figures import network_figures
+from rfdb.report.network_figures import comparison, coverage_figures, network_figures
 from rfdb.report.plots import Figure
 from rfdb.report.station_figures import station_figures
-from rfdb.resources import resource_path
 from rfdb.settings.parameter import format_value
 from rfdb.settings.values import Settings
 
@@ -41,11 +43,16 @@ def figures_of_station(catalog: Catalog, station: Row) -> tuple[dict[str, Figure
 
 class Pages:
     def __init__(
-        self, catalog: Catalog, settings: Settings, stations: Sequence[Row], frame: Row
+        self,
+        catalog: Catalog,
+        settings: Settings,
+        stations: Sequence[Row],
+        frame: Row,
+        folders: Sequence[Path],
     ) -> None:
         self.catalog, self.settings, self.stations = catalog, settings, stations
         self.environment = jinja2.Environment(
-            loader=jinja2.FileSystemLoader(resource_path("templates")),
+            loader=jinja2.FileSystemLoader(folders),
             autoescape=True,
             trim_blocks=True,
             lstrip_blocks=True,
@@ -56,16 +63,31 @@ class Pages:
         self.environment.filters |= {"fixed": _fixed, "iso": _iso, "setting": format_value}
 
     def _render(self, template: str, root: str = "", **values: Any) -> bytes:
-        return self.environment.get_template(template).render(root=root, **values).encode()
+        try:
+            return self.environment.get_template(template).render(root=root, **values).encode()
+        except jinja2.TemplateError as error:
+            raise RfdbError(f"The template {template} fails ({error}): mend your copy.") from error
+
+    def _own_file(self, setting: str) -> Path | None:
+        if not self.settings[setting]:
+            return None
+        path = self.catalog.folder / self.settings[setting]
+        if not path.is_file():
+            raise RfdbError(f"{path} does not exist: correct it, or clear it with --set {setting}=")
+        return path
 
     def index(self) -> bytes:
         placed = any(each["latitude"] is not None for each in self.stations)
+        path = self._own_file("report.overlay")
+        overlay = read_geojson_lines(path) if path else []
         return self._render(
             "index.html",
             stations=self.stations,
             trusted=[each for each in self.stations if each["grade"] in "AB"],
             grades=Counter(each["grade"] for each in self.stations),
-            maps=StationMap(self.stations, self.settings).figures() if placed else [],
+            maps=StationMap(self.stations, self.settings).figures(overlay=overlay)
+            if placed
+            else [],
             latest_change=self.catalog.recall("latest_change", {}),
         )
 
@@ -82,6 +104,12 @@ class Pages:
 
     def network(self) -> bytes:
         figures = network_figures(self.stations, reporting.rule_counts(self.catalog))
+        figures += coverage_figures(reporting.event_rows(self.catalog))
+        if path := self._own_file("report.compare"):
+            figures += comparison("earlier results", self.stations, read_earlier_results(path))
+        figures += comparison(
+            "other settings", self.stations, reporting.other_results(self.catalog)
+        )
         skipped = overview.skip_counts(self.catalog)
         return self._render("figures.html", heading="Network", figures=figures, skipped=skipped)
 

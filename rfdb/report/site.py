@@ -23,6 +23,11 @@ Row = dict[str, Any]
 SYNTHETIC_NETWORK = "SY"  # The FDSN's code for synthetic seismograms.
 
 
+def template_folders(catalog: Catalog) -> list[Path]:
+    """The user's own templates come first."""
+    return [catalog.folder / "rfdb-templates", resource_path("templates")]
+
+
 def site_stations(catalog: Catalog) -> list[Row]:
     """Each station's result, with its name and the path of its page."""
     stations = reporting.station_rows(catalog)
@@ -47,14 +52,14 @@ def build_site(
         "synthetic": any(each["network"] == SYNTHETIC_NETWORK for each in stations),
         "has_imaging": bool(imaged),
     }
-    templates = sorted(resource_path("templates").glob("*.html"))
+    templates = [path for each in template_folders(catalog) for path in sorted(each.glob("*.html"))]
     look = fingerprint(frame, rfdb.__version__, [each.read_bytes() for each in templates])
 
     @cache
     def pages() -> "Pages":
         from rfdb.report.pages import Pages  # Slow to import, and often not needed.
 
-        return Pages(catalog, settings, stations, frame)
+        return Pages(catalog, settings, stations, frame, template_folders(catalog))
 
     wanted, analysed = set(), velocity_inputs(catalog)
 
@@ -70,8 +75,14 @@ def build_site(
         station, before, after = (stations[(row + step) % len(stations)] for step in (0, -1, 1))
         inputs = station, before["name"], after["name"], analysed.get(station["station_id"])
         write(station["page"], inputs, lambda p, *three: p.station(*three), station, before, after)
-    whole = fingerprint(stations, settings.section("report"))
-    write("network.html", (whole, overview.skip_counts(catalog)), lambda p: p.network())
+    own_files = [catalog.folder / settings[f"report.{key}"] for key in ("overlay", "compare")]
+    stamps = [each.stat().st_mtime_ns for each in own_files if each.is_file()]
+    whole = fingerprint(stations, settings.section("report"), stamps)
+    write(
+        "network.html",
+        (whole, overview.skip_counts(catalog), reporting.other_results(catalog)),
+        lambda p: p.network(),
+    )
     write("methods.html", whole, lambda p: p.methods())
     if imaged:
         write("imaging.html", (whole, imaged), lambda p: p.imaging())

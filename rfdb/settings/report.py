@@ -8,6 +8,10 @@ PARAMETERS = (
     Parameter("report.authors", "", "The names shown under the title."),
     Parameter("report.map_grades", ("A", "B"), "The grades from which maps are interpolated.",
               choices=("A", "B", "C")),
+    Parameter("report.overlay", "", "A GeoJSON file of lines or polygons to draw on the maps.",
+              is_path=True),
+    Parameter("report.compare", "", "A table of stations and earlier thicknesses to plot against.",
+              is_path=True),
     Parameter("report.grid_cells", 120, "Cells along a map's longer side.", 10, 400),
 )
 # fmt: on

@@ -20,11 +20,16 @@ _STATION_FIGURES = ("hk", "stack", "sediment", "harmonics", "events", "history")
 
 class ReportingVerbs(StudyBase):
     def report(
-        self, site: PathLike | None = None, *, zip: bool = False, **options: Unpack[NarrowedOptions]
+        self,
+        site: PathLike | None = None,
+        *,
+        zip: bool = False,
+        single_file: bool = False,
+        **options: Unpack[NarrowedOptions],
     ) -> Summary:
         """Write the site from the catalog alone, by default to `site` beside it.
 
-        `zip` also packs the folder into an archive beside it.
+        `zip` also packs the folder into an archive beside it, and `single_file` into one page.
         """
         if options.get("since") or options.get("until"):
             raise UsageError("The site shows whole stacks: narrow it by station or network.")
@@ -33,10 +38,15 @@ class ReportingVerbs(StudyBase):
             if zip:
                 archive = shutil.make_archive(str(index.parent), "zip", index.parent)
                 context.tally.note(f"Archive:   {archive}")
+            if single_file:
+                from rfdb.report.single_file import pack_site
+
+                pack_site(index.parent, packed := Path(f"{index.parent}.html"))
+                context.tally.note(f"One file:  {packed}")
             return summarise(context, index)
 
     def figure(self, name: str, station: str | None = None) -> "plotly.graph_objects.Figure":
-        """A map (moho_km, vpvs, poisson, t_ps_s, sediment_km), or a figure of one station.
+        """A map (moho_km, vpvs, poisson, t_ps_s, ps_depth_km, sediment_km), or a station's figure.
 
         A station's figures are hk, stack, sediment, harmonics, events and history.
         """

@@ -1,5 +1,12 @@
 // Draws each figure from the JSON beside it, and switches between maps.
 
+// Through a link, so that the single-file site can catch it too.
+function follow(page) {
+  const link = document.body.appendChild(document.createElement("a"));
+  link.setAttribute("href", page);
+  link.click();
+}
+
 async function draw(figure) {
   const plot = figure.querySelector(".plot");
   if (plot.data) return Plotly.Plots.resize(plot);
@@ -19,7 +26,7 @@ async function draw(figure) {
   });
   plot.on("plotly_click", ({ points }) => {
     const page = points[0].customdata;
-    if (typeof page === "string" && page.startsWith("stations/")) location.href = page;
+    if (typeof page === "string" && page.startsWith("stations/")) follow(page);
     if (meta.vp && points[0].data.name === "Peaks") pickPeak(points[0].x, points[0].y);
   });
   if (meta.vp) {

@@ -27,7 +27,7 @@ if (review) {
   });
   document.querySelector("#save-review").addEventListener("click", () => {
     const columns = ["action", "station", "event_time", "rf", "phase", "h_km", "vpvs", "reason"];
-    const shared = { station: review.dataset.station, reason: document.querySelector("#reason").value };
+    const shared = { station: review.dataset.station, reason: document.querySelector("#reason").value.trim() || "reviewed on the site" };
     const rows = decisions().map((each) => columns.map((name) => ({ ...shared, ...each })[name] ?? ""));
     downloadCsv("decisions.csv", [columns, ...rows]);
   });

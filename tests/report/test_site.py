@@ -100,9 +100,34 @@ def test_decisions_made_in_the_browser_are_applied_by_flag(visit, study, tmp_pat
         page.click("#save-review")
     download.value.save_as(tmp_path / "decisions.csv")
     copy = Study(shutil.copy(study.path, tmp_path))
-    copy.flag(file=tmp_path / "decisions.csv")
+    copy.flag_from(tmp_path / "decisions.csv")
     rejected = copy.sql("SELECT station, date(event_time) FROM rf_summary WHERE NOT accepted")
     assert rejected.to_numpy().tolist() == [["B", "2020-01-03"]]
+
+
+def test_the_single_file_draws_and_leads_to_its_stations(visit, study):
+    study.report(single_file=True)
+    page = visit("index.html")
+    page.goto(study.path.with_name("site.html").as_uri())
+    frame = page.frame_locator("iframe")
+    frame.locator("body[data-drawn] a >> text=SY.B").click()
+    frame.locator("body[data-drawn] h1 >> text=SY.B").wait_for()
+    assert frame.locator(".js-plotly-plot").count() >= 6
+
+
+def test_a_users_lines_earlier_results_and_template_appear(study, tmp_path):
+    (tmp_path / "faults.json").write_text('{"type":"LineString","coordinates":[[20,9],[21,11]]}')
+    (tmp_path / "old.csv").write_text("Station;H (km)\nA;36,0\nB;-\nZ;20\n")
+    (tmp_path / "rfdb-templates").mkdir()
+    (tmp_path / "rfdb-templates" / "methods.html").write_text("Mine, with {{ version }}")
+    copy = Study(shutil.copy(study.path, tmp_path))
+    copy.compute(settings={"hk.vp_km_s": 6.5})
+    copy.report(settings={"report.overlay": "faults.json", "report.compare": "old.csv"})
+    index, network, methods = ((tmp_path / "site" / name).read_text("utf-8") for name in PAGES[:3])
+    assert '"Overlay"' in index
+    assert "Against earlier results" in network
+    assert "Against other settings" in network
+    assert methods.startswith("Mine, with")
 
 
 def test_only_rfdbs_own_pages_are_removed_and_no_path_is_shared(study, tmp_path):
