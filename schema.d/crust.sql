@@ -60,7 +60,7 @@ CREATE TABLE sediments (
     vp_km_s REAL,
     vs_km_s REAL,
     delay_s REAL,                         -- of the basement conversion
-    method TEXT NOT NULL,                 -- the one chosen for the Moho; '' if none was
+    method TEXT NOT NULL,                 -- the one chosen for the Moho; '' if none could be
     reliability TEXT NOT NULL,            -- of its Moho: good, fair or poor
     fit_percent REAL,
     reason TEXT NOT NULL                  -- the evidence and the choice, in words

@@ -53,12 +53,12 @@ class StackSummary(NamedTuple):
 class Sediment(NamedTuple):
     """A row of the table `sediments`."""
 
-    thickness_km: float | None
-    thickness_err_km: float | None
-    vp_km_s: float | None
-    vs_km_s: float | None
-    delay_s: float | None
+    thickness_km: float
+    thickness_err_km: float
+    vp_km_s: float
+    vs_km_s: float
+    delay_s: float
     method: str
     reliability: str
-    fit_percent: float | None
+    fit_percent: float
     reason: str

@@ -20,10 +20,14 @@ def same_depth(first_km: float, second_km: float) -> bool:
     return abs(first_km - second_km) <= max(2.5, 0.06 * min(first_km, second_km))
 
 
+def is_after_direct_p(peak: Peak, stack: StackSummary) -> bool:
+    return peak.t_ps_s > DIRECT_PULSE_WIDTH / stack.gauss_a
+
+
 def has_ps(peak: Peak, stack: StackSummary) -> bool:
     """Whether the peak rests on a conversion that is above the noise and fit for a Moho."""
     weakest = WEAKEST_MOHO * (stack.direct_amplitude or 0.0)
-    apart = peak.t_ps_s > DIRECT_PULSE_WIDTH / stack.gauss_a
+    apart = is_after_direct_p(peak, stack)
     return apart and peak.ps_sigma >= SEEN_SIGMA and peak.ps_amplitude >= weakest
 
 

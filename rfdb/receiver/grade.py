@@ -16,6 +16,8 @@ Doubt = tuple[str, str]  # the best grade that it allows, and its words
 _FEWEST_RFS = {"A": 10, "B": 4}
 _STRONG_HARMONIC = 0.5
 _LATE_PULSE_S = 0.45
+_BASEMENT_DELAY_ERR = 0.2  # as a share of it
+_UNKNOWN_VPVS_ERR = 0.08  # about the spread of continental crust
 
 
 class Pick(NamedTuple):
@@ -42,10 +44,11 @@ class Case:
     def comparable(self) -> list[Peak]:
         return evidence.comparable_peaks([p for p in self.peaks if p.method == "hk"], self.stack)
 
-    @cached_property
-    def highest(self) -> Peak:
-        """The highest peak that has a Ps. There is one if any is comparable."""
-        return next(peak for peak in self.peaks if evidence.has_ps(peak, self.stack))
+    @property
+    def highest(self) -> Peak | None:
+        """The highest H-κ peak inside the grid that does not rest on direct P."""
+        inside = (peak for peak in self.peaks if peak.method == "hk" and not peak.on_edge)
+        return next((peak for peak in inside if evidence.is_after_direct_p(peak, self.stack)), None)
 
 
 class Surroundings(NamedTuple):
@@ -53,7 +56,7 @@ class Surroundings(NamedTuple):
 
     neighbours_h_km: Sequence[float] = ()
     vpvs: float = 1.78
-    vpvs_err: float = 0.08
+    vpvs_err: float = _UNKNOWN_VPVS_ERR
 
 
 class Answer(NamedTuple):
@@ -74,12 +77,11 @@ def decide(case: Case, around: Surroundings) -> Answer:
         return _no_answer(case, "no usable receiver function")
     if case.pick and case.peaks:
         return _from_pick(case, case.pick)
-    if case.take_highest and case.comparable:
-        peak = case.highest
+    if case.take_highest and (peak := case.highest):
         return _from_peak(case, peak, [*_hk_doubts(case, peak), *_rival_doubts(case, peak, ())])
     if case.sediment and case.sediment.method:
         return _from_sediment_model(case, case.sediment)
-    if case.comparable:
+    if case.comparable and not case.sediment:
         favoured = _favoured(case.comparable, around.neighbours_h_km)
         peak = favoured or case.comparable[0]
         if evidence.multiples_sigma(peak) >= 2 and not (peak.on_edge and _has_pick(case.stack)):
@@ -96,7 +98,7 @@ def _has_pick(stack: StackSummary) -> bool:
 
 
 def _no_answer(case: Case, why: str) -> Answer:
-    doubts = [("X", why), *(("X", warning) for warning in case.warnings)]
+    doubts = [("X", why), *_sediment_doubts(case), *(("C", each) for each in case.warnings)]
     t_ps_s = case.stack.t_ps_s if case.stack.ps_sigma >= 1.5 else None
     return Answer("X", _note(doubts), t_ps_s)
 
@@ -115,6 +117,10 @@ def _from_peak(case: Case, peak: Peak, doubts: list[Doubt]) -> Answer:
     share = peak.h_err_km / max(peak.h_km, 35.0)
     if share > 0.03:
         doubts.append(("C" if share > 0.05 else "B", f"a broad peak, ±{peak.h_err_km:.1f} km"))
+    h_err_km, vpvs_err = peak.h_err_km, peak.vpvs_err
+    if not case.take_highest and not _multiples_fix_vpvs(case, peak):
+        vpvs_err = max(vpvs_err, _UNKNOWN_VPVS_ERR)
+        h_err_km = max(h_err_km, _ridge_error_km(peak.h_km, peak.vpvs, vpvs_err, stack.vp_km_s))
     return Answer(
         grade=max(grade for grade, _ in doubts),
         note=_note(doubts),
@@ -122,10 +128,26 @@ def _from_peak(case: Case, peak: Peak, doubts: list[Doubt]) -> Answer:
         method=peak.method,
         peak_rank=peak.rank,
         h_km=peak.h_km,
-        h_err_km=math.hypot(peak.h_err_km, per_vp[0] * case.vp_err_km_s),
+        h_err_km=math.hypot(h_err_km, per_vp[0] * case.vp_err_km_s),
         vpvs=peak.vpvs,
-        vpvs_err=math.hypot(peak.vpvs_err, per_vp[1] * case.vp_err_km_s),
+        vpvs_err=math.hypot(vpvs_err, per_vp[1] * case.vp_err_km_s),
     )
+
+
+def _multiples_fix_vpvs(case: Case, peak: Peak) -> bool:
+    """If not, the peak may be a chance one on the Ps ridge, and its sharpness means nothing."""
+    if case.stack.n_rf < _FEWEST_RFS["B"]:
+        return False
+    if peak.method != "hk":
+        return case.sediment is not None and case.sediment.reliability == "good"
+    clearer = max(peak.ppps_sigma, peak.ppss_sigma)
+    return clearer >= 3 or evidence.has_three_phases(peak, case.stack)
+
+
+def _ridge_error_km(h_km: float, vpvs: float, vpvs_err: float, vp_km_s: float) -> float:
+    """The error of an H that rests on t(Ps) alone, from that of Vp/Vs."""
+    low, high = (thickness_from_ps_km(1.0, ratio, vp_km_s) for ratio in (vpvs + vpvs_err, vpvs))
+    return h_km * (1 - low / high)
 
 
 def _from_pick(case: Case, pick: Pick) -> Answer:
@@ -147,9 +169,7 @@ def _from_pick(case: Case, pick: Pick) -> Answer:
 
 def _from_sediment_model(case: Case, sediment: Sediment) -> Answer:
     words = f"on sediments: {sediment.reason}"
-    peak = next((peak for peak in case.peaks if peak.method == sediment.method), None)
-    if peak is None or sediment.reliability == "poor":
-        return _no_answer(case, words)
+    peak = next(peak for peak in case.peaks if peak.method == sediment.method)
     return _from_peak(case, peak, [("B" if sediment.reliability == "good" else "C", words)])
 
 
@@ -157,22 +177,33 @@ def _from_ps_time(case: Case, around: Surroundings) -> Answer:
     stack = case.stack
     assert stack.t_ps_s is not None
     t_ps_s, vpvs, vp = stack.t_ps_s, around.vpvs, stack.vp_km_s
-    h_km = thickness_from_ps_km(t_ps_s, vpvs, vp)
+    cover_km, cover_err_km, delay_s = _cover(case.sediment)
+    h_km = thickness_from_ps_km(t_ps_s - delay_s, vpvs, vp)
     h_err_km = math.hypot(
+        cover_err_km,
+        thickness_from_ps_km(_BASEMENT_DELAY_ERR * delay_s, vpvs, vp),
         h_km * stack.t_ps_err_s / t_ps_s,
-        h_km - thickness_from_ps_km(t_ps_s, vpvs + around.vpvs_err, vp),
-        h_km - thickness_from_ps_km(t_ps_s, vpvs, vp + case.vp_err_km_s),
+        _ridge_error_km(h_km, vpvs, around.vpvs_err, vp),
+        h_km - thickness_from_ps_km(t_ps_s - delay_s, vpvs, vp + case.vp_err_km_s),
     )
     why = "the multiples are too weak to fix Vp/Vs"
-    if case.comparable and case.comparable[0].on_edge:
+    comparable = [] if case.sediment else case.comparable
+    if comparable and comparable[0].on_edge:
         why = "the H-κ peak is on the edge of the grid"
     doubts = [("C", f"{why}, so H is from t(Ps) with Vp/Vs {vpvs:.2f} assumed")]
-    if others := [f"{p.h_km:.0f}" for p in case.comparable if abs(p.t_ps_s - t_ps_s) > 0.5][:2]:
+    if others := [f"{p.h_km:.0f}" for p in comparable if abs(p.t_ps_s - t_ps_s) > 0.5][:2]:
         doubts.append(("C", f"H-κ also peaks at {' and '.join(others)} km"))
     elif stack.ps_rival > 0.75:
         doubts.append(("C", "another pulse is nearly as high as the one taken for Ps"))
     note = _note([*doubts, *_sediment_doubts(case), *_station_doubts(case)])
-    return Answer("C", note, t_ps_s, "t_ps", None, h_km, h_err_km, vpvs, around.vpvs_err)
+    return Answer("C", note, t_ps_s, "t_ps", None, cover_km + h_km, h_err_km, vpvs, around.vpvs_err)
+
+
+def _cover(sediment: Sediment | None) -> tuple[float, float, float]:
+    """The sediments' thickness and its error (km), and the delay that they add to Ps (s)."""
+    if sediment is None:
+        return 0.0, 0.0, 0.0
+    return sediment.thickness_km, sediment.thickness_err_km, sediment.delay_s
 
 
 def _favoured(peaks: Sequence[Peak], neighbours_h_km: Sequence[float]) -> Peak | None:
@@ -194,7 +225,7 @@ def _favoured(peaks: Sequence[Peak], neighbours_h_km: Sequence[float]) -> Peak |
 
 def _rival_doubts(case: Case, peak: Peak, neighbours_h_km: Sequence[float]) -> Iterator[Doubt]:
     rivals = [other for other in case.comparable if not same_depth(other.h_km, peak.h_km)]
-    highest = case.highest
+    highest = case.highest or peak
     if rivals:
         depths = [f"{h_km:.0f}" for h_km in sorted(each.h_km for each in [peak, *rivals[:2]])]
         words = f"{'two' if len(rivals) == 1 else 'several'} peaks, "
@@ -243,7 +274,7 @@ def _hk_doubts(case: Case, peak: Peak) -> Iterator[Doubt]:
 def _sediment_doubts(case: Case) -> Iterator[Doubt]:
     delay_s = case.stack.first_pulse_s or 0.0
     if case.sediment:
-        yield "C", f"not corrected for sediments ({case.sediment.reason})"
+        yield "C", f"on sediments: {case.sediment.reason}"
     elif delay_s > _LATE_PULSE_S:
         yield "C", f"the first pulse is {delay_s:.1f} s late, as on sediments, uncorrected"
 

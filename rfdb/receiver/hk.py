@@ -44,7 +44,13 @@ class HkGrid:
     def signed_weights(self) -> np.ndarray:
         return PHASE_SIGNS * self.weights
 
-    def crusts(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    @property
+    def ps_window_s(self) -> np.ndarray:
+        """The earliest and latest Ps of the crusts with a usual Vp/Vs."""
+        ratios = np.clip((1.65, 1.85), self.min_vpvs, self.max_vpvs)
+        return phase_times_s(self.h_km[[0, -1]], ratios, self.vp_km_s)[0]
+
+    def crusts(self, cells: np.ndarray | np.integer) -> tuple[np.ndarray, np.ndarray]:
         """H and Vp/Vs at flat indices of a surface."""
         return self.h_km[cells % self.n_h], self.vpvs[cells // self.n_h]
 

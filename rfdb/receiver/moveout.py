@@ -13,6 +13,7 @@ from rfdb.receiver.delays import REFERENCE_SLOWNESS_S_KM
 _DEPTHS_KM = np.arange(501.0)
 _WINDOW_S = (-5.0, 45.0)
 _CODA_END_S = 40.0
+_PPPS_OVER_PS = (2.7, 4.2)  # the ratio of their lags, for Vp/Vs of 2.05 to 1.55
 _MAD_TO_SIGMA = 1.4826
 
 
@@ -56,6 +57,16 @@ def sample_at(gather: Gather, traces: np.ndarray, times_s: np.ndarray) -> np.nda
     out = np.zeros(positions.shape, dtype=np.float32)
     _sample_rows(np.ascontiguousarray(traces, dtype=np.float32), positions, out)
     return out
+
+
+def low_pass(gather: Gather, gauss_a: float) -> Gather:
+    """The radial RFs as a lower Gaussian would have given them."""
+    count = gather.radial.shape[1]
+    size = 128 * ((count + round(3 / gauss_a / gather.delta_s)) // 128 + 1)
+    omega = 2 * np.pi * np.fft.rfftfreq(size, gather.delta_s)
+    gain = gather.gauss_a / gauss_a * np.exp(omega**2 / 4 * (gather.gauss_a**-2 - gauss_a**-2))
+    radial = np.fft.irfft(np.fft.rfft(gather.radial, size) * gain.astype(np.float32), size)
+    return replace(gather, radial=radial[:, :count].astype(np.float32), gauss_a=gauss_a)
 
 
 @cache
@@ -125,38 +136,64 @@ def stack_moved_out(moved: Gather) -> MoveoutStack:
     )
 
 
-def _crests(trace: np.ndarray) -> np.ndarray:
+def crests(trace: np.ndarray) -> np.ndarray:
+    """The indices of the positive local maxima."""
     inner = trace[1:-1]
     return 1 + np.flatnonzero((inner > trace[:-2]) & (inner >= trace[2:]) & (inner > 0))
 
 
 def _first_strong_pulse(times_s: np.ndarray, radial: np.ndarray) -> int | None:
-    crests = _crests(np.pad(radial, 1)) - 1  # an imported RF may start at the top of direct P
-    crests = crests[(times_s[crests] > -1) & (times_s[crests] < 6)]
-    if not len(crests):
+    pulses = crests(np.pad(radial, 1)) - 1  # an imported RF may start at the top of direct P
+    pulses = pulses[(times_s[pulses] > -1) & (times_s[pulses] < 6)]
+    if not len(pulses):
         return None
-    return int(crests[np.argmax(radial[crests] >= 0.6 * radial[crests].max())])
+    return int(pulses[np.argmax(radial[pulses] >= 0.6 * radial[pulses].max())])
 
 
 def pick_ps(stack: MoveoutStack, window_s: tuple[float, float], gauss_a: float) -> PsPick | None:
-    """The highest pulse in the window that follows the first one (Wang 2013)."""
-    crests = _crests(stack.radial)
+    """The highest pulse in the window after the first (Wang 2013), unless that one is PpPs."""
+    times_s, radial = stack.times_s, stack.radial
+    pulses = crests(radial - radial.min())
     earliest_s = max(window_s[0], (stack.first_pulse_s or 0.0) + 1 / gauss_a)
-    crests = crests[(stack.times_s[crests] >= earliest_s) & (stack.times_s[crests] <= window_s[1])]
-    if not len(crests):
+    pulses = pulses[(times_s[pulses] >= earliest_s) & (times_s[pulses] <= window_s[1])]
+    if radial[pulses].max(initial=0) <= 0:
         return None
-    best, *others = crests[np.argsort(-stack.radial[crests])]
-    before, top, after = stack.radial[best - 1 : best + 2].astype(float)
+    best, *others = pulses[np.argsort(-radial[pulses])]
+    height, rival = radial[best], max(radial[others[0]], 0) if others else 0.0
+    if earlier := _conversion_before(stack, best, others, gauss_a):
+        (best, height), rival = earlier, 0.0
+    before, top, after = radial[best - 1 : best + 2].astype(float)
     offset = 0.5 * (before - after) / (before - 2 * top + after)
-    time_s = float(stack.times_s[best] + offset * (stack.times_s[1] - stack.times_s[0]))
-    sigma = float(top / stack.noise)
+    time_s = float(times_s[best] + offset * (times_s[1] - times_s[0]))
+    sigma = float(height / stack.noise)
     return PsPick(
         time_s=time_s,
         error_s=timing_error_s(sigma, gauss_a),
         sigma=sigma,
-        rival=float(stack.radial[others[0]] / top) if others else 0.0,
+        rival=float(rival / height),
         depth_km=float(ps_depth_km(time_s)),
     )
+
+
+def _conversion_before(
+    stack: MoveoutStack, multiple: int, pulses: list[int], gauss_a: float
+) -> tuple[int, float] | None:
+    """The index and height of the pulse whose PpPs this is, if a trough at their sum bears it out.
+
+    The height is taken above the ground on its later side: beside direct P a water-level RF sags.
+    """
+    times_s, radial = stack.times_s, stack.radial
+    reach = round(3 / gauss_a / (times_s[1] - times_s[0]))
+    for pulse in pulses:
+        near_ppss = np.abs(times_s - times_s[pulse] - times_s[multiple]) < 1 / gauss_a
+        height = max(radial[pulse], radial[pulse] - radial[pulse : pulse + reach].min())
+        if (
+            _PPPS_OVER_PS[0] < times_s[multiple] / times_s[pulse] < _PPPS_OVER_PS[1]
+            and height > 0.5 * radial[multiple]
+            and radial[near_ppss].min(initial=0) < -0.4 * radial[multiple]
+        ):
+            return pulse, float(height)
+    return None
 
 
 def timing_error_s(sigma: float, gauss_a: float) -> float:

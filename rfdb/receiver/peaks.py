@@ -1,6 +1,6 @@
 """The peaks of an H-κ surface, the evidence for each, and their errors."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from rfdb.receiver.candidates import Peak
 from rfdb.receiver.delays import PHASE_SIGNS, crust_from_times, phase_times_s
 from rfdb.receiver.evidence import DIRECT_PULSE_WIDTH
 from rfdb.receiver.hk import HkGrid, phase_amplitudes, rf_terms
-from rfdb.receiver.moveout import standard_error, timing_error_s
+from rfdb.receiver.moveout import low_pass, standard_error, timing_error_s
 
 _MOST_PEAKS = 24
 _LOWEST_HEIGHT = 0.2
@@ -74,16 +74,6 @@ def bootstrap(surface: Surface, count: int, rng: np.random.Generator) -> np.ndar
     return cells[np.argmax(draws.astype(np.float32) @ terms, axis=1)]
 
 
-def low_pass(gather: Gather) -> Gather:
-    """The radial RFs as a Gaussian half as wide in frequency would have given them."""
-    count = gather.radial.shape[1]
-    size = 128 * ((count + round(6 / gather.gauss_a / gather.delta_s)) // 128 + 1)
-    omega = 2 * np.pi * np.fft.rfftfreq(size, gather.delta_s)
-    gain = (2 * np.exp(-3 * omega**2 / (4 * gather.gauss_a**2))).astype(np.float32)
-    radial = np.fft.irfft(np.fft.rfft(gather.radial, size) * gain, size)[:, :count]
-    return replace(gather, radial=radial.astype(np.float32), gauss_a=gather.gauss_a / 2)
-
-
 def curvature_errors(surface: Surface, cells: np.ndarray) -> np.ndarray:
     """σ² = 2σs / |∂²s| in H and in κ, as (2, peaks), with σs the standard error of s there.
 
@@ -130,7 +120,7 @@ def describe_peaks(
     amplitudes = phase_amplitudes(gather, grid.vp_km_s, h_km, vpvs)
     mean = amplitudes.mean(axis=0)
     sigma = PHASE_SIGNS[:, None] * mean / np.maximum(standard_error(amplitudes), noise)
-    smooth = rf_terms(low_pass(gather), grid, h_km, vpvs).mean(axis=0)
+    smooth = rf_terms(low_pass(gather, gather.gauss_a / 2), grid, h_km, vpvs).mean(axis=0)
     row, column = np.divmod(cells, grid.n_h)
     on_edge = np.isin(row, (0, grid.n_vpvs - 1)) | np.isin(column, (0, grid.n_h - 1))
     clear = ~on_edge & (lags_s[:, 0] > 2 * DIRECT_PULSE_WIDTH / gather.gauss_a)

@@ -7,16 +7,14 @@ import numpy as np
 from rfdb.earth.gather import Gather
 from rfdb.receiver import harmonics
 from rfdb.receiver.candidates import Peak, StackSummary
-from rfdb.receiver.delays import phase_times_s
 from rfdb.receiver.hk import HkGrid, coherence, group_sums
-from rfdb.receiver.moveout import MoveoutStack, correct_moveout, pick_ps, stack_moved_out
+from rfdb.receiver.moveout import MoveoutStack, PsPick, correct_moveout, pick_ps, stack_moved_out
 from rfdb.receiver.peaks import Surface, bootstrap, describe_peaks, find_peaks
 
 _HISTORY_STEPS = 16
 _DISPLAY_SHAPE = (51, 201)
 _SECTOR_REACH = 0.2  # a sector's H is sought within this share of the whole stack's
 _FEWEST_IN_SECTOR = 3
-_USUAL_VPVS = (1.65, 1.85)
 
 
 @dataclass(frozen=True)
@@ -57,17 +55,8 @@ def analyse_station(gather: Gather, grid: HkGrid, options: StackOptions, seed: i
         back_azimuth_gap_deg=harmonics.widest_gap_deg(gather.back_azimuth_deg),
         sector_spread_km=_sector_spread_km(arrays.get("sectors")),
     )
-    limits_km = np.array([grid.min_h_km, grid.max_h_km])
-    ratios = np.clip(_USUAL_VPVS, grid.min_vpvs, grid.max_vpvs)
-    first_s, last_s = phase_times_s(limits_km, ratios, grid.vp_km_s)[0]
-    if pick := pick_ps(stack, (first_s, last_s), gather.gauss_a):
-        summary = summary._replace(
-            t_ps_s=pick.time_s,
-            t_ps_err_s=pick.error_s,
-            ps_sigma=pick.sigma,
-            ps_rival=pick.rival,
-            ps_depth_km=pick.depth_km,
-        )
+    if pick := pick_ps(stack, tuple(grid.ps_window_s), gather.gauss_a):
+        summary = with_pick(summary, pick)
         if terms := harmonics.decompose(moved):
             arrays["harmonics"] = terms.terms
             end_s, height = pick.time_s + 2 / gather.gauss_a, pick.sigma * stack.noise
@@ -76,6 +65,16 @@ def analyse_station(gather: Gather, grid: HkGrid, options: StackOptions, seed: i
                 anisotropy_ratio=terms.strength(2, end_s) / height,
             )
     return StationStack(summary, peaks, arrays)
+
+
+def with_pick(summary: StackSummary, pick: PsPick) -> StackSummary:
+    return summary._replace(
+        t_ps_s=pick.time_s,
+        t_ps_err_s=pick.error_s,
+        ps_sigma=pick.sigma,
+        ps_rival=pick.rival,
+        ps_depth_km=pick.depth_km,
+    )
 
 
 def _stack_in_steps(gather: Gather, grid: HkGrid, kind: str) -> tuple[Surface, np.ndarray]:

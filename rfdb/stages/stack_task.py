@@ -8,7 +8,8 @@ import numpy as np
 from rfdb.earth.gather import Gather
 from rfdb.receiver.candidates import Sediment, StackSummary
 from rfdb.receiver.hk import HkGrid
-from rfdb.receiver.station import StackOptions, StationStack, analyse_station
+from rfdb.receiver.sediment import analyse_sediment
+from rfdb.receiver.station import StackOptions, StationStack, analyse_station, with_pick
 from rfdb.settings.values import Settings
 
 
@@ -27,7 +28,13 @@ def stack_station(task: StackTask) -> tuple[StationStack, Sediment | None]:
     if not gather:
         return StationStack(StackSummary(n_rf=0), [], {}), None
     stack = analyse_station(gather, grid, options, task.seed)
-    return stack, None
+    found = analyse_sediment(gather, grid, task.seed, **task.settings.section("sediment"))
+    if found is None:
+        return stack, None
+    models = [peak._replace(rank=i) for i, peak in enumerate(found.peaks, len(stack.peaks) + 1)]
+    arrays = stack.arrays | {"sediment_fit": found.traces}
+    summary = with_pick(stack.summary, found.pick) if found.pick else stack.summary
+    return StationStack(summary, stack.peaks + models, arrays), found.sediment
 
 
 def _usable(gather: Gather, grid: HkGrid) -> np.ndarray:

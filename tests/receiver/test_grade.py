@@ -42,6 +42,7 @@ def test_a_clear_crust_is_a_and_its_error_includes_vp():
 def test_few_rfs_lower_the_grade_but_keep_the_answer(count, grade):
     answer = decide(plain(35.0, count=count, noise=0.01), ALONE)
     assert answer.grade == grade and answer.h_km == pytest.approx(35, abs=0.5)
+    assert (answer.h_err_km > 3) == (answer.vpvs_err >= 0.08) == (count < 4)
 
 
 def test_noise_is_never_a_or_b():
