@@ -74,3 +74,11 @@ def set_stage_state(
         "INSERT OR REPLACE INTO station_stages VALUES (?, ?, ?, ?)",
         [station_id, stage, settings_id, inputs],
     )
+
+
+def mark_stale(catalog: Catalog, station_id: int, stage: str) -> None:
+    """Have a stage look at a station again, whatever its fingerprint says."""
+    catalog.execute(
+        "UPDATE station_stages SET inputs = '' WHERE station_id = ? AND stage = ?",
+        [station_id, stage],
+    )

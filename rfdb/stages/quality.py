@@ -51,7 +51,7 @@ def _stale(context: Context) -> Iterator[tuple[Station, StageState, int, list[Ro
         ]
         settings_id = context.settings_id("quality", SECTIONS, station.name)
         state = StageState(settings_id, fingerprint(rf_state, own))
-        if done.get(station.id) != state or not rf_state.inputs:
+        if done.get(station.id) != state:
             yield station, state, rf_state.settings_id, own
 
 

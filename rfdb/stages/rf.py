@@ -5,7 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rfdb.catalog import rf_store
-from rfdb.catalog.state import StageState, Station, fingerprint, set_stage_state, stage_states
+from rfdb.catalog.state import (
+    StageState,
+    Station,
+    fingerprint,
+    mark_stale,
+    set_stage_state,
+    stage_states,
+)
 from rfdb.stages.context import Context
 
 if TYPE_CHECKING:
@@ -73,6 +80,8 @@ def _compute(
         station, state, _ = job = batch.job
         key = {"station_id": station.id, "settings_id": state.settings_id, "source": "rfdb"}
         with context.catalog.transaction():
+            if batch.pairs:
+                mark_stale(context.catalog, station.id, "quality")
             for pair, (columns, traces) in zip(batch.pairs, outcomes, strict=True):
                 inputs = pair.inputs()
                 if columns.get("reason") == "unreadable":

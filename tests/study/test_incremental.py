@@ -89,3 +89,4 @@ def test_an_array_source_is_kept_until_it_is_renewed(study, data):
     assert work(study) == (8, 1)
     assert study.compute(renew_sources=True).done["RFs computed"] == 24
     assert set(study.sql("SELECT n_stations FROM array_sources").n_stations) == {3}
+    assert len(study.sql("SELECT * FROM rf_summary")) == 24
