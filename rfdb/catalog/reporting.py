@@ -70,3 +70,12 @@ def other_results(catalog: Catalog) -> list[tuple[str, str, float]]:
         "(SELECT settings_id FROM current_stacks)) ORDER BY 1, 2"
     )
     return [(network, station, h_km) for network, station, h_km in rows]
+
+
+def stations_with_rfs(catalog: Catalog, since: float | None, until: float | None) -> set[int]:
+    rows = catalog.execute(
+        "SELECT DISTINCT station_id FROM current_rfs "
+        "WHERE event_time >= coalesce(?, -1e12) AND event_time < coalesce(?, 1e12)",
+        [since, until],
+    )
+    return {station_id for (station_id,) in rows}

@@ -23,17 +23,10 @@ def report(
     assignments: o.Set = None,
     station: o.StationNames = None,
     network: o.NetworkNames = None,
+    since: o.Since = None,
+    until: o.Until = None,
 ) -> None:
-    """Write the site from the catalog."""
-    settings = o.computing(assignments, None, False)["settings"]
-    study = rfdb.Study(db)
-    echo(
-        study.report(
-            site,
-            zip=as_zip,
-            single_file=single_file,
-            settings=settings,
-            station=station,
-            network=network,
-        )
-    )
+    """Write the site from the catalog. Times choose stations; their stacks stay whole."""
+    options = o.computing(assignments, None, False)
+    narrowing = o.narrowing(station, network, since, until)
+    echo(rfdb.Study(db).report(site, zip=as_zip, single_file=single_file, **options, **narrowing))

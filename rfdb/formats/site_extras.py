@@ -1,7 +1,6 @@
 """A user's own additions to the site: map lines, and a table of earlier results."""
 
 import json
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -43,13 +42,13 @@ def _lines(node: Any) -> Iterator[list[Any]]:
 
 
 def read_earlier_results(path: Path) -> list[tuple[str, str, float]]:
-    """The network ('' if not given), station and crustal thickness in km of each row that has one."""
-    columns = {"network": ("net",), "station": ("sta", "code"), "h_km": _THICKNESS}
+    """The network ('' if not given), station and thickness in km of each row that has one."""
+    columns = {"net": ("network",), "station": ("sta", "code"), "h_km": _THICKNESS}
     table = read_table(path, columns, required=("station", "h_km"))
-    networks = table.texts("network") if "network" in table else [""] * len(table)
+    networks = table.texts("net") if "net" in table else [""] * len(table)
     rows = zip(networks, table.texts("station"), table.numbers("h_km"), strict=True)
     return [
-        (network or "", re.sub(r"\s", "", station), h_km)
+        (network or "", station, h_km)
         for network, station, h_km in rows
         if station and h_km is not None
     ]

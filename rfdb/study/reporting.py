@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+from rfdb.catalog.reporting import stations_with_rfs
 from rfdb.errors import RfdbError, UsageError
 from rfdb.stages.context import Context
 from rfdb.study.base import NarrowedOptions, PathLike, StudyBase
@@ -30,9 +31,8 @@ class ReportingVerbs(StudyBase):
         """Write the site from the catalog alone, by default to `site` beside it.
 
         `zip` also packs the folder into an archive beside it, and `single_file` into one page.
+        `since` and `until` keep the stations with an RF in that time; their stacks stay whole.
         """
-        if options.get("since") or options.get("until"):
-            raise UsageError("The site shows whole stacks: narrow it by station or network.")
         with self._writing(**options) as context:
             index = self._write_site(context, site)
             if zip:
@@ -111,8 +111,13 @@ def _stations(context: Context) -> list[dict[str, Any]]:
         for each in site_stations(context.catalog)
         if context.scope.has_station(each["network"], each["station"])
     ]
+    if context.scope.since is not None or context.scope.until is not None:
+        active = stations_with_rfs(context.catalog, context.scope.since, context.scope.until)
+        stations = [each for each in stations if each["station_id"] in active]
     if not stations:
-        raise RfdbError("No station to show: check the names, or run rfdb on some data first.")
+        raise RfdbError(
+            "No station to show: check the names and times, or run rfdb on some data first."
+        )
     return stations
 
 
