@@ -29,6 +29,166 @@ CREATE TABLE station_stages (
     PRIMARY KEY (station_id, stage)
 ) WITHOUT ROWID;
 
+------------------------------------------------------------------------------------ files
+
+-- The files and folders that were given to rfdb. A run with no path scans them again.
+CREATE TABLE roots (
+    path TEXT PRIMARY KEY,                -- relative to the catalog where possible, with /
+    dialect TEXT NOT NULL DEFAULT ''      -- given for RFs whose headers name no tool
+);
+
+-- Every file seen. All that was read from a file goes when its row goes.
+CREATE TABLE files (
+    id INTEGER PRIMARY KEY,
+    path TEXT NOT NULL UNIQUE,            -- relative to the catalog where possible, with /
+    size_bytes INTEGER NOT NULL,
+    modified_ns INTEGER NOT NULL,         -- when its content last changed: a copy keeps this
+    seen_ns INTEGER NOT NULL DEFAULT 0,   -- its time on disk at the last scan
+    checksum TEXT NOT NULL DEFAULT '',    -- '' if it must be read again
+    dialect TEXT NOT NULL DEFAULT '',     -- as given when it was read
+    missing INTEGER NOT NULL DEFAULT 0    -- 1 if the last scan did not find it
+);
+CREATE INDEX files_by_checksum ON files (checksum);
+CREATE INDEX files_missing ON files (id) WHERE missing;
+
+-- Why a file, or a part of it, gave nothing. Shown in the view `skipped`.
+CREATE TABLE file_problems (
+    file_id INTEGER NOT NULL REFERENCES files ON DELETE CASCADE,
+    member TEXT NOT NULL DEFAULT '',      -- the path inside an archive
+    reason TEXT NOT NULL,                 -- a short code, such as not_seismic
+    detail TEXT NOT NULL                  -- the cause and the remedy, in words
+);
+CREATE INDEX file_problems_by_file ON file_problems (file_id);
+
+------------------------------------------------------------------------- events, stations
+
+-- Earthquakes, each merged from all that the files say of it.
+CREATE TABLE events (
+    id INTEGER PRIMARY KEY,
+    time REAL NOT NULL,
+    latitude REAL NOT NULL,
+    longitude REAL NOT NULL,
+    depth_km REAL,
+    magnitude REAL
+);
+CREATE INDEX events_by_time ON events (time);
+
+-- What each file says of an earthquake. The most trusted report of each gives the event.
+CREATE TABLE event_reports (
+    id INTEGER PRIMARY KEY,
+    file_id INTEGER NOT NULL REFERENCES files ON DELETE CASCADE,
+    event_id INTEGER REFERENCES events ON DELETE CASCADE, -- NULL until the reports are merged
+    time REAL NOT NULL,
+    latitude REAL NOT NULL,
+    longitude REAL NOT NULL,
+    depth_km REAL,
+    magnitude REAL,
+    rank INTEGER NOT NULL                 -- -1 Seispy's list, 0 waveform header, 1 event catalog
+);
+CREATE INDEX event_reports_by_file ON event_reports (file_id);
+CREATE INDEX event_reports_by_event ON event_reports (event_id);
+CREATE INDEX event_reports_by_time ON event_reports (time);
+
+-- Every station that any file names, with its latest position.
+CREATE TABLE stations (
+    id INTEGER PRIMARY KEY,
+    network TEXT NOT NULL,                -- '' where the files give none
+    station TEXT NOT NULL,
+    latitude REAL,
+    longitude REAL,
+    elevation_m REAL,
+    sensor_depth_m REAL,
+    revision TEXT NOT NULL DEFAULT '',    -- changes with its spans, epochs or imported RFs
+    UNIQUE (network, station)
+);
+CREATE INDEX stations_by_code ON stations (station);
+
+-- Where a station stood, and when. Where epochs overlap, the highest rank holds.
+CREATE TABLE station_epochs (
+    station_id INTEGER NOT NULL REFERENCES stations ON DELETE CASCADE,
+    file_id INTEGER NOT NULL REFERENCES files ON DELETE CASCADE,
+    start_time REAL,                      -- NULL is open-ended
+    end_time REAL,
+    latitude REAL NOT NULL,
+    longitude REAL NOT NULL,
+    elevation_m REAL,
+    rank INTEGER NOT NULL,                -- 0 waveform header, 1 table, 2 station metadata
+    any_network INTEGER NOT NULL DEFAULT 0 -- 1 if a table gave the station's code alone
+);
+CREATE INDEX station_epochs_by_station ON station_epochs (station_id);
+CREATE INDEX station_epochs_by_file ON station_epochs (file_id);
+
+-- Each channel's orientation and gain, from station metadata. These win over waveform headers.
+CREATE TABLE channel_epochs (
+    station_id INTEGER NOT NULL REFERENCES stations ON DELETE CASCADE,
+    file_id INTEGER NOT NULL REFERENCES files ON DELETE CASCADE,
+    location TEXT NOT NULL,
+    channel TEXT NOT NULL,
+    start_time REAL,
+    end_time REAL,
+    azimuth_deg REAL,                     -- clockwise from north
+    dip_deg REAL,                         -- down from the horizontal: up is -90
+    gain REAL,                            -- counts per unit of ground motion
+    depth_m REAL
+);
+CREATE INDEX channel_epochs_by_station ON channel_epochs (station_id);
+CREATE INDEX channel_epochs_by_file ON channel_epochs (file_id);
+
+-- The index of the waveforms: a stretch of one channel in one file.
+CREATE TABLE spans (
+    id INTEGER PRIMARY KEY,
+    station_id INTEGER NOT NULL REFERENCES stations ON DELETE CASCADE,
+    file_id INTEGER NOT NULL REFERENCES files ON DELETE CASCADE,
+    member TEXT NOT NULL DEFAULT '',      -- the path inside an archive
+    format TEXT NOT NULL,
+    location TEXT NOT NULL,
+    channel TEXT NOT NULL,                -- its last letter is the component; R and T are rotated
+    start_time REAL NOT NULL,
+    end_time REAL NOT NULL,               -- of the last sample
+    sample_rate_hz REAL NOT NULL,
+    locator TEXT NOT NULL DEFAULT '',     -- the reader's note of where the samples are
+    azimuth_deg REAL,                     -- as in channel_epochs, from the file's own header
+    dip_deg REAL,
+    gain REAL,
+    note TEXT NOT NULL DEFAULT '',        -- what was assumed in reading the header
+    header_azimuth_deg REAL,              -- the same before the three axes were checked together
+    header_dip_deg REAL
+);
+CREATE INDEX spans_by_station ON spans (station_id, start_time);
+CREATE INDEX spans_by_file ON spans (file_id);
+
+-- Each component of another tool's RF, as its file has it. Those in `rfs` are paired from these.
+CREATE TABLE imported_traces (
+    id INTEGER PRIMARY KEY,
+    station_id INTEGER NOT NULL REFERENCES stations ON DELETE CASCADE,
+    file_id INTEGER NOT NULL REFERENCES files ON DELETE CASCADE,
+    report_id INTEGER REFERENCES event_reports ON DELETE CASCADE,
+    member TEXT NOT NULL,
+    checksum TEXT NOT NULL,               -- of the samples
+    source TEXT NOT NULL,                 -- from here on as in `rfs`
+    phase TEXT NOT NULL,
+    sensor TEXT NOT NULL,
+    is_transverse INTEGER NOT NULL,
+    rotation TEXT NOT NULL,
+    latitude REAL,
+    longitude REAL,
+    elevation_m REAL,
+    distance_deg REAL,
+    back_azimuth_deg REAL,
+    slowness_s_km REAL NOT NULL,
+    stated_gauss_a REAL,                  -- in the header
+    measured_gauss_a REAL,                -- from the width of the pulses
+    unit_area INTEGER NOT NULL,           -- 1 if the pulses have unit area, not unit peak
+    fit_percent REAL,
+    start_s REAL NOT NULL,
+    delta_s REAL NOT NULL,
+    note TEXT NOT NULL,
+    samples BLOB NOT NULL
+);
+CREATE INDEX imported_traces_by_station ON imported_traces (station_id);
+CREATE INDEX imported_traces_by_file ON imported_traces (file_id);
+CREATE INDEX imported_traces_by_report ON imported_traces (report_id);
+
 ----------------------------------------------------------------------- receiver functions
 
 -- A receiver function (RF), or the reason why a record gave none.
@@ -203,3 +363,247 @@ WHERE NOT EXISTS (SELECT 1 FROM rfs WHERE station_id = stations.id
                   AND settings_id = last.settings_id AND event_id = events.id)
   AND NOT EXISTS (SELECT 1 FROM rfs WHERE station_id = stations.id
                   AND settings_id IS NULL AND event_id = events.id);
+
+----------------------------------------------------------------------- stacks and results
+
+-- What one station's accepted RFs say by themselves, under some settings. Errors are 1σ.
+CREATE TABLE stacks (
+    id INTEGER PRIMARY KEY,
+    station_id INTEGER NOT NULL REFERENCES stations ON DELETE CASCADE,
+    settings_id INTEGER NOT NULL REFERENCES settings,
+    inputs TEXT NOT NULL,
+    n_rf INTEGER NOT NULL,                -- with 0, the columns below mean nothing
+    gauss_a REAL,
+    vp_km_s REAL,                         -- of the crust, as assumed
+    slowness_s_km REAL,                   -- the RFs' root mean square
+    t_ps_s REAL,                          -- Ps as picked on the moveout stack, at 0.06 s/km
+    t_ps_err_s REAL,
+    ps_sigma REAL,                        -- that pulse's height in units of the noise
+    ps_rival REAL,                        -- the next highest pulse, as a share of it
+    ps_depth_km REAL,                     -- the pick's depth in IASP91 (Wang 2013)
+    first_pulse_s REAL,                   -- lag of the first strong pulse; NULL after LQT
+    direct_amplitude REAL,                -- its height
+    noise REAL,                           -- the amplitude that a phase must stand out from
+    back_azimuth_gap_deg REAL,            -- the widest gap between events
+    dip_ratio REAL,                       -- height of harmonic order 1 (dip) and of order 2
+    anisotropy_ratio REAL,                --   (anisotropy) over Ps; NULL if cover is too poor
+    sector_spread_km REAL,                -- range of H among the back-azimuth sectors
+    UNIQUE (station_id, settings_id)
+);
+
+-- Every crust that a stack suggests: the peaks of its H-κ surface, and its sediment models.
+CREATE TABLE peaks (
+    stack_id INTEGER NOT NULL REFERENCES stacks ON DELETE CASCADE,
+    rank INTEGER NOT NULL,                -- H-κ peaks from 1, the highest; then sediment models
+    method TEXT NOT NULL,                 -- hk, or the sediment method
+    h_km REAL NOT NULL,                   -- from the surface
+    vpvs REAL NOT NULL,                   -- of the crust below any sediments
+    h_err_km REAL NOT NULL,               -- at the assumed Vp; with the next two, the error ellipse
+    vpvs_err REAL NOT NULL,
+    correlation REAL NOT NULL,
+    t_ps_s REAL NOT NULL,                 -- predicted at 0.06 s/km
+    h_curvature_km REAL,                  -- the errors of Zhu & Kanamori (2000)
+    vpvs_curvature REAL,
+    amplitude REAL,                       -- of the stack; 0, like the rest, unless hk
+    height REAL,                          -- as a share of the highest peak
+    bootstrap_share REAL,                 -- of the resamplings in which it is the highest
+    ps_sigma REAL,                        -- each phase's amplitude in units of the noise,
+    ppps_sigma REAL,                      --   positive if it has the expected sign
+    ppss_sigma REAL,
+    ps_amplitude REAL,
+    ppps_amplitude REAL,
+    ppss_amplitude REAL,
+    low_pass_height REAL,                 -- its height with a Gaussian half as wide
+    on_edge INTEGER NOT NULL,             -- 1 on the edge of the grid
+    PRIMARY KEY (stack_id, rank)
+) WITHOUT ROWID;
+
+-- The sediments under a station, where there are signs of any.
+CREATE TABLE sediments (
+    stack_id INTEGER PRIMARY KEY REFERENCES stacks ON DELETE CASCADE,
+    thickness_km REAL,
+    thickness_err_km REAL,
+    vp_km_s REAL,
+    vs_km_s REAL,
+    delay_s REAL,                         -- of the basement conversion
+    method TEXT NOT NULL,                 -- the one chosen for the Moho; '' if none could be
+    reliability TEXT NOT NULL,            -- of its Moho: good, fair or poor
+    fit_percent REAL,
+    reason TEXT NOT NULL                  -- the evidence and the choice, in words
+);
+
+-- The arrays that a station's page draws. Traces are moved out to Ps at 0.06 s/km.
+--   h_km, vpvs, surface    the H-κ stack, (vpvs, h_km), thinned, over its largest; float16
+--   bootstrap              (resamplings, 2): H and Vp/Vs of each one's highest point
+--   times_s                the time axis of the next four
+--   stack                  (3, times): radial mean, its standard error, transverse mean
+--   sector_stacks          (sectors, times)
+--   harmonics              (5, times): constant, cos, sin, cos 2, sin 2 of back-azimuth
+--   sectors                (sectors, 4): central back-azimuth, RFs, H (near the top peak's), Vp/Vs
+--   history                (steps, 3): the first n RFs, and H and Vp/Vs from those alone
+--   sediment_fit           (3, samples): time, observed stack, modelled RF
+CREATE TABLE stack_arrays (
+    stack_id INTEGER NOT NULL REFERENCES stacks ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    array BLOB NOT NULL,
+    PRIMARY KEY (stack_id, name)
+);
+
+-- The answer drawn from each stack, in view of the neighbours and of a person's pick.
+CREATE TABLE results (
+    stack_id INTEGER PRIMARY KEY REFERENCES stacks ON DELETE CASCADE,
+    peak_rank INTEGER,                    -- the peak chosen; NULL if H is from t(Ps), or is none
+    method TEXT,                          -- that peak's, or t_ps; NULL with grade X
+    grade TEXT NOT NULL,
+    t_ps_s REAL,
+    h_km REAL,
+    h_err_km REAL,                        -- includes the uncertainty of Vp
+    vpvs REAL,                            -- with method t_ps, the value assumed
+    vpvs_err REAL,
+    neighbour_h_km REAL,                  -- the median of the neighbours below
+    neighbours TEXT NOT NULL,             -- JSON: [network, station, distance in km], nearest first
+    note TEXT NOT NULL
+);
+
+-- Each station's stack under the settings last used.
+CREATE VIEW current_stacks AS
+SELECT stacks.*
+FROM station_stages JOIN stacks USING (station_id, settings_id)
+WHERE stage = 'stack';
+
+-- The results of every set of settings that is still stored: join it to itself to compare two.
+CREATE VIEW all_results AS
+SELECT network, station, settings_id, n_rf, results.t_ps_s, h_km, h_err_km, vpvs, vpvs_err,
+       h_km - coalesce(elevation_m, 0) / 1000.0 AS moho_km, sediments.thickness_km AS sediment_km,
+       results.method, grade, note, station_id, stacks.id AS stack_id
+FROM stacks
+JOIN stations ON stations.id = station_id
+JOIN results ON results.stack_id = stacks.id
+LEFT JOIN sediments ON sediments.stack_id = stacks.id;
+
+-- The view `station_results` with the ids to join on.
+CREATE VIEW current_results AS
+SELECT network, station, latitude, longitude, elevation_m, coalesce(n_rf, 0) AS n_rf,
+       coalesce(n_rejected, 0) AS n_rejected, results.t_ps_s, h_km, h_err_km, vpvs, vpvs_err,
+       round((vpvs * vpvs - 2) / (2 * vpvs * vpvs - 2), 4) AS poisson,
+       round(h_km - coalesce(elevation_m, 0) / 1000.0, 3) AS moho_km,
+       sediments.thickness_km AS sediment_km, misorientation_deg, results.method,
+       coalesce(grade, 'X') AS grade, coalesce(results.note, 'not computed yet') AS note,
+       sediments.thickness_err_km AS sediment_err_km, ps_depth_km, stacks.vp_km_s,
+       stations.id AS station_id, stacks.id AS stack_id
+FROM stations
+LEFT JOIN station_stages AS stacked ON stacked.station_id = stations.id AND stacked.stage = 'stack'
+LEFT JOIN stacks ON stacks.station_id = stations.id AND stacks.settings_id = stacked.settings_id
+LEFT JOIN results ON results.stack_id = stacks.id
+LEFT JOIN sediments ON sediments.stack_id = stacks.id
+LEFT JOIN station_stages AS judged ON judged.station_id = stations.id AND judged.stage = 'quality'
+LEFT JOIN selections
+       ON selections.station_id = stations.id AND selections.settings_id = judged.settings_id;
+
+-- One row for every station, resolved or not, under the settings last used.
+CREATE VIEW station_results AS
+SELECT network, station, latitude, longitude, elevation_m, n_rf, n_rejected, t_ps_s, h_km, h_err_km,
+       vpvs, vpvs_err, poisson, moho_km, sediment_km, misorientation_deg, method, grade, note,
+       sediment_err_km, ps_depth_km, vp_km_s
+FROM current_results
+ORDER BY network, station;
+
+----------------------------------------------------------- velocity analysis and CCP imaging
+
+-- A column named `arrays` holds several named arrays in NumPy's .npz format.
+
+-- Each station's velocity analysis, under the settings last used.
+CREATE TABLE velocity_fits (
+    station_id INTEGER PRIMARY KEY REFERENCES stations ON DELETE CASCADE,
+    inputs TEXT NOT NULL,
+    n_rf INTEGER NOT NULL,
+    h_km REAL,                            -- the Moho in the migrated stack, from the surface;
+    h_spread_km REAL,                     --   NULL, with the reason in `note`, if there is no fit
+    start_correlation REAL,               -- of the migrated RFs with their stack
+    correlation REAL,
+    note TEXT NOT NULL,
+    arrays BLOB                           -- start, chains: ([chains,] thickness|Vp|Vs, layers);
+);                                        --   history: (chains, steps) of correlation
+
+-- The mean of the chains. Spreads are their standard deviation; depths run from the surface.
+CREATE TABLE velocity_layers (
+    station_id INTEGER NOT NULL REFERENCES velocity_fits ON DELETE CASCADE,
+    top_km REAL NOT NULL,
+    bottom_km REAL NOT NULL,
+    vp_km_s REAL NOT NULL,
+    vs_km_s REAL NOT NULL,
+    vs_spread_km_s REAL NOT NULL,
+    poisson REAL NOT NULL,
+    poisson_spread REAL NOT NULL,
+    PRIMARY KEY (station_id, top_km)
+) WITHOUT ROWID;
+
+CREATE VIEW velocity_models AS
+SELECT network, station, latitude, longitude, elevation_m, top_km, bottom_km, vp_km_s, vs_km_s,
+       vs_spread_km_s, poisson, poisson_spread
+FROM velocity_layers JOIN stations ON stations.id = station_id;
+
+-- What was read from the files that the imaging settings name, so that they may go away.
+CREATE TABLE imaging_files (
+    setting TEXT PRIMARY KEY,
+    named TEXT NOT NULL,                  -- a fingerprint of the setting's value
+    signature TEXT NOT NULL,              -- of the file's size and time
+    inputs TEXT NOT NULL,                 -- of its content
+    arrays BLOB NOT NULL
+);
+
+-- The volume of P and PP RFs, and that of S RFs. Each is the total of its stations' sums.
+CREATE TABLE ccp_volumes (
+    wave TEXT PRIMARY KEY,                -- P or S
+    inputs TEXT NOT NULL,
+    grid TEXT NOT NULL,                   -- JSON: origin, spacing, depths and bin size
+    model TEXT NOT NULL,                  -- the velocity model, in words
+    n_rf INTEGER NOT NULL
+);
+
+-- One station's running sums, in the bins that its rays touch.
+CREATE TABLE ccp_sums (
+    station_id INTEGER NOT NULL REFERENCES stations ON DELETE CASCADE,
+    wave TEXT NOT NULL,
+    recipe TEXT NOT NULL,                 -- a fingerprint of the grid, model and weights
+    inputs TEXT NOT NULL,                 -- of that and of the accepted RFs
+    rfs TEXT NOT NULL,                    -- JSON: a fingerprint of each RF in the sums
+    arrays BLOB NOT NULL,
+    PRIMARY KEY (station_id, wave)
+);
+
+-- The Moho tracked in the P volume, in km below sea level. Doubtful nodes are left out.
+CREATE TABLE ccp_picks (
+    latitude REAL NOT NULL,
+    longitude REAL NOT NULL,
+    moho_km REAL NOT NULL,
+    moho_err_km REAL NOT NULL,            -- 1σ, with the uncertainty of the velocities
+    hits INTEGER NOT NULL,
+    amplitude REAL NOT NULL
+);
+
+CREATE VIEW ccp_moho AS
+SELECT latitude, longitude, moho_km, moho_err_km, hits, amplitude FROM ccp_picks;
+
+-- The sections that the user has named.
+CREATE TABLE ccp_sections (
+    name TEXT PRIMARY KEY,
+    start_latitude REAL NOT NULL,
+    start_longitude REAL NOT NULL,
+    end_latitude REAL NOT NULL,
+    end_longitude REAL NOT NULL,
+    half_width_km REAL                    -- NULL: from the network and the bins
+);
+
+--------------------------------------------------------------------------------- fetching
+
+-- What came of each window that `rfdb fetch` asked for.
+CREATE TABLE fetch_attempts (
+    network TEXT NOT NULL,
+    station TEXT NOT NULL,
+    event_time REAL NOT NULL,
+    phase TEXT NOT NULL,
+    request TEXT NOT NULL,                -- a fingerprint of the provider and the channels
+    outcome TEXT NOT NULL,                -- fetched, no_data or failed; only the last is asked again
+    PRIMARY KEY (network, station, event_time, phase)
+) WITHOUT ROWID;

@@ -39,8 +39,6 @@ def bring_up_to_date(catalog: "Catalog") -> None:
     version = checked_version(catalog)
     if version == 0:
         schema = resource_path("schema.sql").read_text(encoding="utf-8")
-        for part in sorted(resource_path("schema.d").glob("*.sql")):
-            schema += part.read_text(encoding="utf-8")
         catalog.connection.executescript(
             f"BEGIN IMMEDIATE; {schema}; PRAGMA application_id = {APPLICATION_ID};"
             f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"
