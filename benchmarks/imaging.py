@@ -21,7 +21,7 @@ from rfdb.earth.volume_models import ColumnModel
 from rfdb.receiver.migration import Arrivals, migrate
 from rfdb.receiver.velocity import analyse_velocity
 from rfdb.receiver.velocity_searches import Ak135Search, CrustSearch
-from rfdb.stages import quality
+from rfdb.stages import quality, rf
 
 _CCP_ALONE = """
 import resource, sys, rfdb
@@ -61,7 +61,7 @@ def _against_seispy() -> Row:
     peer_s = seconds(lambda: results.append(_seispy_stack(ccp3d, rfcorrect, stations, volume)))
     filled = volume.hits[:, grid.depth_km >= 0] >= 10
     agreement = np.corrcoef(volume.amplitude[:, grid.depth_km >= 0][filled], results[0][filled])
-    ratio, r = peer_s / best_seconds(ours), agreement[0, 1]
+    ratio, r = peer_s / best_seconds(ours), float(agreement[0, 1])
     measured = f"{ratio:,.0f} times (amplitudes agree, r = {r:.3f})"
     return Row("CCP of 450 RFs against Seispy", measured, "30 times", ratio >= 30 and r > 0.98)
 
@@ -100,13 +100,14 @@ def _large_volume(n_stations: int = 800, n_events: int = 125) -> Row:
         for index in range(n_stations):
             place = (35 + 0.3 * (index // 40), -110 + 0.4 * (index % 40), 0)
             add_rfs(path, f"S{index}", place, ray_gather(random, n_events, (35, 1.75, 6.3)))
-        with rfdb.Study(path)._writing() as context:
+        with rfdb.Study(path)._writing(settings={"qc.rules": "none"}) as context:
+            rf.update(context)
             quality.update(context)
         output = []
         command = [sys.executable, "-c", _CCP_ALONE, str(path)]
         took_s = seconds(lambda: output.extend(subprocess.check_output(command).split()))
     count, peak_gb = int(output[0]), int(output[1]) / 1e6
-    met = took_s <= 30 and peak_gb <= 2
+    met = count == n_stations * n_events and took_s <= 30 and peak_gb <= 2
     case = f"CCP of {count:,} RFs to 250 km, read, migrated and stored"
     return Row(case, f"{took_s:.1f} s, {peak_gb:.2f} GB", "30 s, 2 GB", met)
 

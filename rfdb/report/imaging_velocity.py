@@ -20,8 +20,8 @@ def velocity_figures(catalog: Catalog, station_id: int) -> dict[str, Figure]:
     data += _steps(chains.mean(axis=0), INK, 1.8, "Mean")
     model = plot(
         data,
-        xaxis=axis("Vs (km/s)", domain=[0, 0.48]),
-        xaxis2=axis("Vp/Vs", domain=[0.52, 1]),
+        xaxis=axis("Vs (km/s)", domain=[0, 0.48], range=_padded(chains[:, 2], 0.2)),
+        xaxis2=axis("Vp/Vs", domain=[0.52, 1], range=_padded(chains[:, 1] / chains[:, 2], 0.1)),
         yaxis=axis("Depth below the station (km)", range=[200, 0]),
     )
     words = (
@@ -31,7 +31,11 @@ def velocity_figures(catalog: Catalog, station_id: int) -> dict[str, Figure]:
     )
     steps = np.arange(1, history.shape[1] + 1, history.shape[1] // 1000 + 1)
     curves = [line(steps, chain[steps - 1], BLUE, 1) for chain in history]
-    progress = plot(curves, xaxis=axis("Step"), yaxis=axis("Correlation with the stack"))
+    progress = plot(
+        curves,
+        xaxis=axis("Step"),
+        yaxis=axis("Correlation with the stack", range=_padded(history, 0.002)),
+    )
     settled = "How well the migrated RFs agree as each chain cools. The curves should level off."
     return {
         "velocity": Figure("Velocity model", words, model),
@@ -46,3 +50,7 @@ def _steps(layers: np.ndarray, colour: str, width: float, name: str) -> list[Spe
         line(vs.repeat(2), depth_km, colour, width, **({"name": name} if name else {})),
         line((vp / vs).repeat(2), depth_km, colour, width, xaxis="x2"),
     ]
+
+
+def _padded(values: np.ndarray, margin: float) -> list[float]:
+    return [float(values.min()) - margin, float(values.max()) + margin]
