@@ -35,12 +35,14 @@ def write_station(path, code, longitude=20.0, azimuths_deg=(0, 90), bands=("BH",
     Inventory([Network("SY", [station])]).write(str(path), "STATIONXML")
 
 
-def record(code, quake, longitude=20.0, turn_deg=0, channels="BHZ BHN BHE", span_s=(-40, 130)):
+def record(
+    code, quake, longitude=20.0, turn_deg=0, channels="BHZ BHN BHE", span_s=(-40, 130), phase="P"
+):
     origin = quake.origins[0]
     distance_deg, back_azimuth_deg = distance_azimuth_deg(
         geocentric_latitude(10), longitude, geocentric_latitude(origin.latitude), origin.longitude
     )
-    travel_s, slowness = map(float, predict("P", min(distance_deg, 90), 50))
+    travel_s, slowness = map(float, predict(phase, min(distance_deg, 90), 50))
     eta_p, eta_s = (np.sqrt(1 / v**2 - slowness**2) for v in (VP_KM_S, VP_KM_S / VPVS))
     t = np.arange(*span_s, 0.1)
 

@@ -25,6 +25,8 @@ TO_KM_S = {"km/s": 1.0, "kms": 1.0, "m/s": 0.001, "ms": 0.001}
 _DELIMITERS = ("\t", "|", ";", ",", " ")
 _HEADER_SEARCH_LINES = 60
 _UNITS = {*TO_METRES, *TO_KM_S, "s", "sec", "deg", "degrees", "degree", "dd", "utc", "gmt", "hz"}
+# A spreadsheet's #DIV/0! or #N/A is a cell, not a comment.
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")
 _BLANKS = {"", "-", "--", "—", "–", "?", "na", "n/a", "#n/a", "nan", "null", "none"}
 _NUMBER = re.compile(
     r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?)\s*(?:(?:±|\+/?-)\s*[\d.,]+)?\s*((?:[a-z°%][^\d.,]*)?)"
@@ -243,7 +245,7 @@ def _rows(
                 raise csv.Error
             cells, line = [_cell(cell) for cell in raw], first + reader.line_num
             filled = [cell for cell in cells if cell]
-            if not filled or cells[0].startswith("#") or cells == list(header):
+            if not filled or _COMMENT.match(cells[0]) or cells == list(header):
                 continue
             if all(
                 not cell.strip("-=:") or _plain(cell).strip("()[]") in _UNITS for cell in filled

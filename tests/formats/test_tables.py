@@ -123,3 +123,9 @@ def test_published_tables(reference_data):
     assert ears[0][:7] == ("II", "SUR", None, None, -32.3797, 20.8117, 1770)
     assert positions("wang_2013.tsv")[0][1:6] == ("135A", None, None, 32.56, -97.41)
     assert len(positions("zhu_kanamori_2000.csv")) == 71
+
+
+def test_a_spreadsheets_error_in_the_first_cell_is_not_taken_for_a_comment():
+    table = read_table(b"depth,vp\n# a comment\n0,6\n#DIV/0!,7\n", {"depth": (), "vp": ()})
+    with pytest.raises(RfdbError, match="DIV/0"):
+        table.numbers("depth")

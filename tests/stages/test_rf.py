@@ -80,3 +80,19 @@ def test_when_nothing_matches_the_dates_are_given(data):
     write_events(data / "events.xml", [event(400), event(401)])
     with pytest.raises(RfdbError, match=r"cover 2020-01-01 to 2020-01-06.* 2 events.* 2021-02-04"):
         run(data)
+
+
+def test_pp_is_stacked_and_migrated_with_its_own_slowness(tmp_path):
+    data = tmp_path / "data"
+    write_records(data, "A", [])
+    for number in range(12):
+        quake = event(number, 70 + number)
+        add(data, quake, record("A", quake, phase="PP"))
+    study = Study(tmp_path / "catalog.db")
+    study.run(data, report=False, settings={"rf.phases": "P,PP"})
+    rfs = study.sql("SELECT phase, slowness_s_km FROM rf_summary WHERE accepted")
+    assert list(rfs.phase) == ["PP"] * 12
+    assert rfs.slowness_s_km.min() > 0.07
+    assert study.results().h_km[0] == pytest.approx(H_KM, abs=0.5)
+    study.ccp()
+    assert study.sql("SELECT moho_km FROM ccp_moho").moho_km.median() == pytest.approx(H_KM, abs=1)
