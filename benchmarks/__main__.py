@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-TOPICS = ("deconvolution", "hk", "pipeline")
+TOPICS = ("deconvolution", "hk", "ingest", "pipeline", "imaging")
 
 print("| Case | Measured | Target | Met |\n|---|---|---|---|")
 for topic in sys.argv[1:] or TOPICS:

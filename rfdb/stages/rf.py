@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rfdb.catalog import rf_store
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 SECTIONS = ("rf", "orientation")
 _BATCH_PAIRS = 64
+_PAIRS_WORTH_PROCESSES = 1500
 
 
 class _Job(NamedTuple):
@@ -76,7 +78,15 @@ def _compute(
         for job in context.track(jobs, "Receiver functions")
         for batch in _stale_batches(context, job, events)
     )
-    for batch, outcomes in context.workers.map(_compute_batch, batches):
+    # The first batches tell whether there is enough work to be worth starting processes.
+    first, n_pairs = [], 0
+    for batch in batches:
+        first.append(batch)
+        n_pairs += sum(not pair.reason for pair in batch.pairs)
+        if n_pairs >= _PAIRS_WORTH_PROCESSES:
+            break
+    workers = context.workers.for_interpreted_work(n_pairs >= _PAIRS_WORTH_PROCESSES)
+    for batch, outcomes in workers.map(_compute_batch, chain(first, batches)):
         station, state, _ = job = batch.job
         key = {"station_id": station.id, "settings_id": state.settings_id, "source": "rfdb"}
         with context.catalog.transaction():

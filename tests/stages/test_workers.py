@@ -46,3 +46,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
             killer.join()
     assert killed
     pd.testing.assert_frame_equal(remote.results(), local.results(), check_exact=True)
+
+
+def test_long_interpreted_work_goes_to_other_processes():
+    def process_ids(is_long):
+        return set(Workers(2).for_interpreted_work(is_long).map(lambda _: os.getpid(), range(4)))
+
+    assert process_ids(False) == {os.getpid()}
+    assert os.getpid() not in process_ids(True)
