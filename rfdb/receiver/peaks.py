@@ -156,10 +156,14 @@ def describe_peaks(
                 height,
                 height / float(surface.values.max()),
                 len(own) / len(draws),
-                *sigma[:, i].tolist(),
-                *mean[:, i].tolist(),
-                float(smooth[i]),
-                bool(on_edge[i]),
+                ps_sigma=float(sigma[0, i]),
+                ppps_sigma=float(sigma[1, i]),
+                ppss_sigma=float(sigma[2, i]),
+                ps_amplitude=float(mean[0, i]),
+                ppps_amplitude=float(mean[1, i]),
+                ppss_amplitude=float(mean[2, i]),
+                low_pass_height=float(smooth[i]),
+                on_edge=bool(on_edge[i]),
             )
         )
     return peaks

@@ -121,7 +121,9 @@ def fit_basin(gather: Gather, grid: HkGrid, gauss_a: float, rng: np.random.Gener
     basins, basin_misfits = _evolve(target, _draw(alone, rng), alone, 30, rng)
 
     bands = np.tile(whole, (_DEPTH_BANDS + 1, 1, 1))
-    bands[:-1, :, H_KM] = list(pairwise(np.geomspace(*whole[:, H_KM], _DEPTH_BANDS + 1)))
+    bands[:-1, :, H_KM] = list(
+        pairwise(np.geomspace(whole[0, H_KM], whole[1, H_KM], _DEPTH_BANDS + 1))
+    )
     bands[-1, :, LOG_S_TIME] = np.log(1e-3)  # the last island has no sediment
     members = _draw(bands, rng)
     scanned = _scan_crusts(target, basins[basin_misfits.argmin()], bands[:-1])
@@ -154,7 +156,9 @@ def _profile_vs(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The RFs fix a basin's delay better than its speed, so its thickness may range widely."""
     bands = np.tile(whole, (_SPEED_BANDS, 1, 1))
-    bands[:, :, LOG_VS] = list(pairwise(np.linspace(*whole[:, LOG_VS], _SPEED_BANDS + 1)))
+    bands[:, :, LOG_VS] = list(
+        pairwise(np.linspace(whole[0, LOG_VS], whole[1, LOG_VS], _SPEED_BANDS + 1))
+    )
     for column, reach in ((LOG_S_TIME, 0.5), (H_KM, 4.0), (VPVS, 0.15)):
         bands[:, :, column] = np.clip(best[column] + np.array([-reach, reach]), *whole[:, column])
     members = _draw(bands, rng)

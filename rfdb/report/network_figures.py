@@ -32,7 +32,7 @@ def network_figures(stations: Sequence[Row], rules: Sequence[Mapping[str, Any]])
         "y": [round(100 * rule["failed"] / rule["checked"], 1) for rule in rules],
         "marker": {"color": BLUE},
     }
-    return [
+    figures = [
         Figure(
             "Vp/Vs against thickness",
             "A high Vp/Vs with a thin crust, far from the rest, often marks a wrong peak.",
@@ -49,6 +49,7 @@ def network_figures(stations: Sequence[Row], rules: Sequence[Mapping[str, Any]])
             plot([bars], xaxis=axis("Rule"), yaxis=axis("Failed (%)", rangemode="nonnegative")),
         ),
     ]
+    return [figure for figure in figures if figure.spec["data"]]
 
 
 def coverage_figures(events: Sequence[Row]) -> list[Figure]:

@@ -42,7 +42,7 @@ PARAMETERS = (
              choices=("iterative", "waterlevel", "damped")),
     _Setting("rf.source", "own", "Deconvolve by the station's own vertical, or by the stack of "
              "the network's aligned verticals.", choices=("own", "array"), per_station=False),
-    _Setting("rf.gauss_a", 2.5, "Width a of the Gaussian low-pass exp(−ω²/4a²), in rad/s.", 0.1, 30),
+    _Setting("rf.gauss_a", 2.5, "Width a of the low-pass exp(−ω²/4a²), in rad/s.", 0.1, 30),
     _Setting("rf.s_gauss_a", 1.0, "The same for S.", 0.1, 30),
     _Setting("rf.max_spikes", 300, "Iterative: the most spikes.", 1, 5000),
     _Setting("rf.min_improvement_percent", 0.001, "Iterative: stop when a spike improves the "
