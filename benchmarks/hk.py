@@ -7,8 +7,8 @@ from benchmarks.common import Row, best_seconds
 from rfdb.earth.gather import Gather
 from rfdb.receiver.crust.grid import CrustGrid
 from rfdb.receiver.crust.ground import Ground
-from rfdb.receiver.crust.likelihood import weigh_crusts
-from rfdb.receiver.crust.weighted import stack_weighted
+from rfdb.receiver.crust.likelihood.hypotheses import weigh_crusts
+from rfdb.receiver.crust.likelihood.weighted import stack_weighted
 from rfdb.receiver.delays import phase_times_s
 from rfdb.receiver.hk.grid import HkGrid, hk_stack
 from rfdb.receiver.hk.station import StackOptions, analyse_station

@@ -15,7 +15,7 @@ from benchmarks.joint_accuracy import PRIOR, Station, crust, synthetic_station
 from rfdb.earth.models import density_g_cm3
 from rfdb.joint.convergence import effective_samples
 from rfdb.joint.station import Effort, posterior_of, sample_station
-from rfdb.receiver.crust.weighted import direct_on_rock
+from rfdb.receiver.crust.likelihood.weighted import direct_on_rock
 
 _PEER_CHAINS, _PEER_STEPS, _MANTLE_KM_S = 4, 2500, 4.15
 

@@ -19,9 +19,9 @@ import rfdb
 from benchmarks.common import Row
 from rfdb.catalog.connection import open_for_reading
 from rfdb.catalog.rf.gathers import current_rfs, load_gather
-from rfdb.receiver.crust.case import Case
+from rfdb.receiver.crust.answer.case import Case
+from rfdb.receiver.crust.answer.network import decide_network
 from rfdb.receiver.crust.ground import Ground, Site
-from rfdb.receiver.crust.network import decide_network
 from rfdb.settings.qc import STRICT
 from rfdb.settings.values import Settings
 from rfdb.stages.crust.stack_task import StackTask, stack_station

@@ -16,8 +16,8 @@ import typer.main
 from docs import api
 from rfdb.catalog.report.public_views import public_views
 from rfdb.cli.main import app
+from rfdb.receiver.crust.answer.doubts import KINDS
 from rfdb.receiver.crust.constants import MODEL
-from rfdb.receiver.crust.doubts import KINDS
 from rfdb.resources import resource_path
 from rfdb.settings.parameter import format_value
 from rfdb.settings.registry import PARAMETERS, PRESETS

@@ -7,9 +7,9 @@ import numpy as np
 
 from benchmarks.hk import pulse_gather
 from benchmarks.population import surface_spectra
-from rfdb.receiver.crust.case import Case
+from rfdb.receiver.crust.answer.case import Case
+from rfdb.receiver.crust.answer.network import decide_network
 from rfdb.receiver.crust.ground import Site, ground_at
-from rfdb.receiver.crust.network import decide_network
 from rfdb.settings.values import Settings
 from rfdb.stages.crust.stack_task import StackTask, stack_station
 

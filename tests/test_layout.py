@@ -24,7 +24,7 @@ def test_no_method_changed_without_a_thought_for_its_revision():
 def test_the_checksum_sees_a_rule_that_a_stage_imports_late_but_not_a_comment():
     entries = method_code.entry_modules()
     modules = method_code.method_modules(entries["answers"], entries.values())
-    assert "rfdb.receiver.crust.network" in modules
+    assert "rfdb.receiver.crust.answer.network" in modules
     assert "rfdb.receiver.rf.deconvolve" not in modules
 
     def logic(text):

@@ -23,7 +23,7 @@ PHRASES = {
         "receiver.crust.constants": [
             "within {MODEL.right_within_km} km or {MODEL.right_within_share!p} of `h_km`",
             "A from {MODEL.grade_a}, B from {MODEL.grade_b}"],
-        "receiver.crust.posterior": ["holds {_HELD!p}, divided by {_SIGMAS}"],
+        "receiver.crust.answer.posterior": ["holds {_HELD!p}, divided by {_SIGMAS}"],
         "receiver.delays": ["slowness of {REFERENCE_SLOWNESS_S_KM} s/km"],
         "receiver.hk.peaks": ["up to {_MOST_PEAKS} of its peaks", "fewer than {_FEWEST_DRAWS} of"],
     },

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rfdb.receiver.crust.answer.neighbours import VPVS_AXIS, Witness, expectations
 from rfdb.receiver.crust.grid import LOG_H_STEP, CrustGrid
-from rfdb.receiver.crust.neighbours import VPVS_AXIS, Witness, expectations
 from rfdb.receiver.crust.prior import h_prior
 
 H_KM = CrustGrid(min_h_km=3.0, max_h_km=120.0).h_km

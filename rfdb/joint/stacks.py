@@ -5,9 +5,9 @@ import numpy as np
 from rfdb.earth.gather import Gather
 from rfdb.earth.propagator import Pulses, radial_over_vertical
 from rfdb.joint.model import PULSE, as_rfs_see
-from rfdb.receiver.crust.clutter import Clutter
-from rfdb.receiver.crust.likelihood import Likelihood
-from rfdb.receiver.crust.weighted import WeightedStack, direct_on_rock, stack_weighted
+from rfdb.receiver.crust.likelihood.clutter import Clutter
+from rfdb.receiver.crust.likelihood.hypotheses import Likelihood
+from rfdb.receiver.crust.likelihood.weighted import WeightedStack, direct_on_rock, stack_weighted
 
 _MOST_STACKS, _FEWEST_RFS, _NARROWEST_S_KM = 3, 4, 0.004
 _LAST_S, _EARLY_S = 42.0, 6.0

@@ -15,9 +15,9 @@ from rfdb.joint.posterior import Posterior
 from rfdb.joint.sampler import Chains
 from rfdb.joint.stacks import SlownessStacks
 from rfdb.receiver.cover.model import BARE, is_rock
-from rfdb.receiver.crust.likelihood import Likelihood, weigh_crusts
+from rfdb.receiver.crust.likelihood.hypotheses import Likelihood, weigh_crusts
+from rfdb.receiver.crust.likelihood.weighted import stack_weighted
 from rfdb.receiver.crust.prior import vpvs_prior
-from rfdb.receiver.crust.weighted import stack_weighted
 
 HIGHEST_R_HAT = 1.1
 _GAUSS_A = 2.0

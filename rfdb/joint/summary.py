@@ -7,7 +7,7 @@ import numpy as np
 from rfdb.earth.propagator import VP, VS
 from rfdb.joint import model
 from rfdb.joint.posterior import Posterior
-from rfdb.receiver.crust.posterior import tolerance_km
+from rfdb.receiver.crust.answer.posterior import tolerance_km
 
 EDGES_KM = np.r_[0, 0.25, 0.5, 1, 1.5, np.arange(2.0, 101)]
 VS_EDGES_KM_S = np.linspace(0.0, 5.2, 131)

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from obspy import Stream
 
 from rfdb.receiver import moveout
-from rfdb.receiver.crust.case import Case
+from rfdb.receiver.crust.answer.case import Case
+from rfdb.receiver.crust.answer.network import decide_network
 from rfdb.receiver.crust.ground import Site, ground_at
-from rfdb.receiver.crust.network import decide_network
 from rfdb.receiver.hk import grid as hk
 from rfdb.settings.values import Settings
 from rfdb.stages.crust.stack_task import StackTask, stack_station

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from rfdb import Study
-from rfdb.receiver.crust.case import Case
+from rfdb.receiver.crust.answer.case import Case
 from rfdb.receiver.crust.ground import Ground, Site
-from rfdb.receiver.crust.likelihood import _Station
+from rfdb.receiver.crust.likelihood.hypotheses import _Station
 from rfdb.receiver.prefix import leading_count
 from rfdb.settings.values import Settings
 from rfdb.stages.crust.stack_task import StackTask, stack_station, stack_with_leading

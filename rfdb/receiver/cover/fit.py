@@ -24,7 +24,7 @@ from rfdb.receiver.cover.model import (
 from rfdb.receiver.crust.constants import MODEL
 from rfdb.receiver.crust.findings import Cover
 from rfdb.receiver.crust.ground import THINNEST_ICE_KM, Ground
-from rfdb.receiver.crust.weighted import LEAD, WeightedStack
+from rfdb.receiver.crust.likelihood.weighted import LEAD, WeightedStack
 from rfdb.receiver.delays import phase_times_s
 
 _PULSE_UNTIL_S, _SEARCHED_UNTIL_S = 6.0, 20.0

@@ -1,1 +1,1 @@
-"""The probability of each crust: from a station's RFs, its prior and its neighbours."""
+"""A probability for each crust. What `likelihood/` and `answer/` both use stands here."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from rfdb.earth.gather import Gather
 from rfdb.receiver.crust.constants import MODEL
-from rfdb.receiver.crust.weighted import WeightedStack
+from rfdb.receiver.crust.likelihood.weighted import WeightedStack
 from rfdb.receiver.delays import phase_times_s
 from rfdb.receiver.moveout import sample_at
 

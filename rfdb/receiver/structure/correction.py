@@ -7,13 +7,13 @@ import numpy as np
 
 from rfdb.earth.gather import Gather
 from rfdb.receiver.cover.fit import describe_cover
+from rfdb.receiver.crust.answer.doubts import WEAKLY
+from rfdb.receiver.crust.answer.posterior import tolerance_km
 from rfdb.receiver.crust.constants import MODEL
-from rfdb.receiver.crust.doubts import WEAKLY
 from rfdb.receiver.crust.grid import CrustGrid
 from rfdb.receiver.crust.ground import Ground
-from rfdb.receiver.crust.likelihood import Likelihood
-from rfdb.receiver.crust.posterior import tolerance_km
-from rfdb.receiver.crust.weighted import WeightedStack, stack_weighted
+from rfdb.receiver.crust.likelihood.hypotheses import Likelihood
+from rfdb.receiver.crust.likelihood.weighted import WeightedStack, stack_weighted
 from rfdb.receiver.delays import phase_times_s
 from rfdb.receiver.structure.bundles import Bundles, bundle
 from rfdb.receiver.structure.fit import Fitted, StructureFit

@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from rfdb.receiver.crust.doubts import KINDS
+from rfdb.receiver.crust.answer.doubts import KINDS
 from rfdb.rows import Row
 from rfdb.wording import counted
 

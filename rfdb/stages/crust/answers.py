@@ -11,8 +11,8 @@ from rfdb.stages.crust.stack import STAGE as STACK
 from rfdb.stages.method import Stage
 
 if TYPE_CHECKING:
-    from rfdb.receiver.crust.case import Case
-    from rfdb.receiver.crust.network import NetworkAnswer
+    from rfdb.receiver.crust.answer.case import Case
+    from rfdb.receiver.crust.answer.network import NetworkAnswer
 
 STAGE = Stage(
     "answers", revision=2, table="results", results="answers", follows=(STACK,), sections=("grade",)
@@ -34,7 +34,7 @@ def update(context: Context) -> None:
     stations = _stations(context)
     if not (inputs := _new_inputs(context, stations)):
         return
-    from rfdb.receiver.crust.network import decide_network
+    from rfdb.receiver.crust.answer.network import decide_network
 
     outcomes = decide_network(_cases(context, stations), [each["name"] for each in stations])
     rows = [
@@ -78,7 +78,7 @@ def _new_inputs(context: Context, stations: list[Row]) -> str | None:
 def _cases(context: Context, stations: list[Row]) -> list["Case"]:
     from rfdb.catalog.crust.stacks import current_likelihoods
     from rfdb.catalog.state import load_settings
-    from rfdb.receiver.crust.case import Case, Pick
+    from rfdb.receiver.crust.answer.case import Case, Pick
     from rfdb.receiver.crust.findings import Cover, Peak, StackSummary
     from rfdb.receiver.crust.ground import Site
     from rfdb.settings.values import Settings

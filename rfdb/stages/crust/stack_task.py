@@ -12,8 +12,8 @@ from rfdb.receiver.crust.constants import MODEL
 from rfdb.receiver.crust.findings import Cover, Peak, StackSummary
 from rfdb.receiver.crust.grid import crust_grid
 from rfdb.receiver.crust.ground import Ground
-from rfdb.receiver.crust.likelihood import Likelihood, weigh_crusts
-from rfdb.receiver.crust.weighted import WeightedStack, limit_band, stack_weighted
+from rfdb.receiver.crust.likelihood.hypotheses import Likelihood, weigh_crusts
+from rfdb.receiver.crust.likelihood.weighted import WeightedStack, limit_band, stack_weighted
 from rfdb.receiver.hk.grid import HkGrid, hk_grid
 from rfdb.receiver.hk.sediments import stack_below_sediments
 from rfdb.receiver.hk.station import StackOptions, analyse_station

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from benchmarks.hk import pulse_gather
-from rfdb.receiver.crust.case import Pick
+from rfdb.receiver.crust.answer.case import Pick
+from rfdb.receiver.crust.answer.network import decide_network
 from rfdb.receiver.crust.ground import Ground, Site, ground_at
-from rfdb.receiver.crust.network import decide_network
 from rfdb.settings.values import Settings
 from tests.crust_cases import MOHO, alone, case_of, codes, in_a_row, pulses, rival_crusts
 

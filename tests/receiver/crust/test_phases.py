@@ -3,10 +3,10 @@ import pytest
 
 from benchmarks.hk import pulse_gather
 from rfdb.receiver.cover.fit import pulses_for
-from rfdb.receiver.crust.clutter import Clutter
-from rfdb.receiver.crust.phases import PhaseFilters
+from rfdb.receiver.crust.likelihood.clutter import Clutter
+from rfdb.receiver.crust.likelihood.phases import PhaseFilters
+from rfdb.receiver.crust.likelihood.weighted import stack_weighted
 from rfdb.receiver.crust.prior import expected_h, h_prior, nearest_h_km, vpvs_prior
-from rfdb.receiver.crust.weighted import stack_weighted
 
 
 def test_the_stack_has_the_standard_error_of_a_mean():

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rfdb.receiver.crust.answer import Answer, Views, decide, no_answer
-from rfdb.receiver.crust.case import Case
-from rfdb.receiver.crust.doubts import KINDS, Doubt
-from rfdb.receiver.crust.neighbours import VPVS_AXIS, Witness, expectations
+from rfdb.receiver.crust.answer.case import Case
+from rfdb.receiver.crust.answer.decide import Answer, Views, decide, no_answer
+from rfdb.receiver.crust.answer.doubts import KINDS, Doubt
+from rfdb.receiver.crust.answer.neighbours import VPVS_AXIS, Witness, expectations
 
 
 class NetworkAnswer(NamedTuple):

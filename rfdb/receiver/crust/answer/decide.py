@@ -6,12 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rfdb.receiver.crust.case import Case
+from rfdb.receiver.crust.answer.case import Case
+from rfdb.receiver.crust.answer.doubts import (
+    KINDS,
+    Doubt,
+    grade_of,
+    in_order,
+    rf_doubts,
+    site_doubts,
+)
+from rfdb.receiver.crust.answer.posterior import Posterior, tolerance_km
 from rfdb.receiver.crust.constants import MODEL
-from rfdb.receiver.crust.doubts import KINDS, Doubt, grade_of, in_order, rf_doubts, site_doubts
 from rfdb.receiver.crust.findings import Peak
 from rfdb.receiver.crust.ground import ground_at
-from rfdb.receiver.crust.posterior import Posterior, tolerance_km
 from rfdb.receiver.delays import DIRECT_PULSE_WIDTH, phase_times_s, vp_sensitivity
 
 _NAMED_NEIGHBOURS = 3

@@ -8,7 +8,7 @@ from rfdb.earth.propagator import Pulses
 from rfdb.jit import kernel
 from rfdb.receiver.crust.constants import MODEL
 from rfdb.receiver.crust.grid import LOG_H_STEP, CrustGrid
-from rfdb.receiver.crust.phases import PhaseFilters
+from rfdb.receiver.crust.likelihood.phases import PhaseFilters
 from rfdb.receiver.crust.prior import vpvs_prior
 from rfdb.receiver.delays import phase_times_s
 

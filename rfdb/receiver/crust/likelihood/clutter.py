@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from rfdb.receiver.crust.constants import MODEL
-from rfdb.receiver.crust.weighted import WeightedStack
+from rfdb.receiver.crust.likelihood.weighted import WeightedStack
 from rfdb.receiver.fourier import fast_length
 
 _EARLY_FACTORS = np.array([0.33, 0.6, 1.0, 1.8, 3.3, 6.6])

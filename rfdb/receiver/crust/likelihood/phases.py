@@ -7,7 +7,7 @@ import numpy as np
 from rfdb.earth.propagator import Pulses
 from rfdb.jit import kernel
 from rfdb.receiver.crust.constants import MODEL
-from rfdb.receiver.crust.weighted import LEAD, WeightedStack
+from rfdb.receiver.crust.likelihood.weighted import LEAD, WeightedStack
 from rfdb.receiver.delays import phase_times_s
 
 _FINER = 4  # lags to a sample

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rfdb.receiver.crust.answer.posterior import Posterior, tolerance_km
 from rfdb.receiver.crust.findings import Cover, Peak, StackSummary
 from rfdb.receiver.crust.grid import CrustGrid, crust_grid
 from rfdb.receiver.crust.ground import Site
-from rfdb.receiver.crust.posterior import Posterior, tolerance_km
 from rfdb.receiver.crust.prior import expected_h, h_prior, vpvs_prior
 from rfdb.settings.values import Settings
 

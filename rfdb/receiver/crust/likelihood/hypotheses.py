@@ -6,14 +6,14 @@ import numpy as np
 
 from rfdb.receiver.cover.fit import CoverFit, CoverSearch, thickness_error_km
 from rfdb.receiver.cover.model import BARE, ICE_KM, is_rock, phase_filters, s_time_s, thickness_km
-from rfdb.receiver.crust.clutter import Clutter
 from rfdb.receiver.crust.constants import MODEL
 from rfdb.receiver.crust.grid import CrustGrid
 from rfdb.receiver.crust.ground import Ground
-from rfdb.receiver.crust.interfaces import sharpened, weigh_interfaces
-from rfdb.receiver.crust.phases import PhaseFilters
+from rfdb.receiver.crust.likelihood.clutter import Clutter
+from rfdb.receiver.crust.likelihood.interfaces import sharpened, weigh_interfaces
+from rfdb.receiver.crust.likelihood.phases import PhaseFilters
+from rfdb.receiver.crust.likelihood.weighted import WeightedStack, direct_on_rock
 from rfdb.receiver.crust.prior import expected_h, h_prior, vpvs_prior
-from rfdb.receiver.crust.weighted import WeightedStack, direct_on_rock
 
 _HOPELESS = 6.0  # in log probability: a cover that fits so much worse is not tried further
 _FIT_STEPS, _REFIT_STEPS = 4, 1

@@ -1,0 +1,1 @@
+"""From likelihoods to answers: the prior, the neighbours, the errors, the doubts and the grade."""

@@ -1,0 +1,1 @@
+"""From one station's RFs to the likelihood of each crust: the stack, its noise, and the phases."""
