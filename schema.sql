@@ -53,18 +53,13 @@ CREATE TABLE _sqlite_migrations (
 CREATE UNIQUE INDEX idx__sqlite_migrations_migration_set_name
 ON _sqlite_migrations (migration_set, name);
 INSERT INTO _sqlite_migrations (migration_set, name) VALUES
-    ('rfdb', 'step01_record_methods'),
-    ('rfdb', 'step02_answers_have_settings'),
-    ('rfdb', 'step03_probabilities'),
-    ('rfdb', 'step20_structure'),
-    ('rfdb', 'step30_surroundings'),
-    ('rfdb', 'step31_checks_with_verdicts'),
-    ('rfdb', 'step40_joint'),
-    ('rfdb', 'step45_transition_zone'),
-    ('rfdb', 'step32_leading_stacks'),
-    ('rfdb', 'step60_instruments'),
-    ('rfdb', 'step69_span_indexes'),
-    ('rfdb', 'step80_noise_arrays');
+    ('rfdb', 'step01_provenance'),
+    ('rfdb', 'step02_ingest'),
+    ('rfdb', 'step03_rf'),
+    ('rfdb', 'step04_crust'),
+    ('rfdb', 'step05_imaging'),
+    ('rfdb', 'step06_noise'),
+    ('rfdb', 'step07_joint');
 
 -- What the catalog remembers between runs, such as the user's settings.
 CREATE TABLE memory (

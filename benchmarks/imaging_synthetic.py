@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from rfdb.catalog.access.opening import open_for_writing
 from rfdb.catalog.arrays import pack_trace
-from rfdb.catalog.connection import open_for_writing
 from rfdb.earth.gather import Gather
 
 TIMES_S = np.arange(-100, 601) / 10

@@ -9,7 +9,8 @@ import obspy
 
 from benchmarks.common import Row, best_seconds
 from rfdb import Study
-from rfdb.catalog.connection import Catalog, open_for_reading
+from rfdb.catalog.access.opening import open_for_reading
+from rfdb.catalog.connection import Catalog
 from rfdb.catalog.ingest.spans import span_outlines, span_rows
 from rfdb.formats.waveforms.segments import SpanRef
 from rfdb.formats.waveforms.windows import read_window

@@ -17,7 +17,7 @@ import pandas as pd
 
 import rfdb
 from benchmarks.common import Row
-from rfdb.catalog.connection import open_for_reading
+from rfdb.catalog.access.opening import open_for_reading
 from rfdb.catalog.rf.gathers import current_rfs, load_gather
 from rfdb.receiver.crust.answer.case import Case
 from rfdb.receiver.crust.answer.network import decide_network

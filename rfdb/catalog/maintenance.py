@@ -2,7 +2,8 @@
 
 from contextlib import closing
 
-from rfdb.catalog.connection import Catalog, as_database, new_catalog
+from rfdb.catalog.access.opening import new_catalog
+from rfdb.catalog.connection import Catalog, as_database
 from rfdb.catalog.ingest import events, files
 from rfdb.wording import counted
 

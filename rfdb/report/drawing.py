@@ -5,7 +5,8 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rfdb.catalog.connection import Catalog, open_for_worker
+from rfdb.catalog.access.opening import open_for_worker
+from rfdb.catalog.connection import Catalog
 from rfdb.report.design import Design
 from rfdb.report.folder import SiteFile
 from rfdb.rows import Row

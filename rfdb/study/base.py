@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
-from rfdb.catalog.connection import open_for_reading, open_for_writing
+from rfdb.catalog.access.opening import open_for_reading, open_for_writing
 from rfdb.errors import UsageError
 from rfdb.stages.context import Context, Scope
 from rfdb.stages.parallel.workers import Workers

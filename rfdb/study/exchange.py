@@ -5,7 +5,8 @@ from typing import Unpack
 
 from rfdb.analyses import ANALYSES
 from rfdb.catalog import maintenance
-from rfdb.catalog.connection import Catalog, open_for_writing, user_obstacles
+from rfdb.catalog.access.opening import open_for_writing, user_obstacles
+from rfdb.catalog.connection import Catalog
 from rfdb.catalog.ingest import files
 from rfdb.catalog.noise import correlations
 from rfdb.errors import RfdbError, UsageError

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Unpack
 
-from rfdb.catalog.connection import Parameters, as_database, connect_for_reading, open_for_reading
+from rfdb.catalog.access.opening import connect_for_reading, open_for_reading
+from rfdb.catalog.connection import Parameters, as_database
 from rfdb.catalog.user_query import user_query
 from rfdb.errors import RfdbError, UsageError
 from rfdb.settings.rf import PHASES

@@ -14,7 +14,7 @@ from obspy.io.sac import SACTrace
 
 from rfdb import Study
 from rfdb.catalog import migrations
-from rfdb.catalog.connection import open_for_writing
+from rfdb.catalog.access.opening import open_for_writing
 from rfdb.catalog.fetch import attempts
 from rfdb.demo import noise, records
 from rfdb.earth.models import LayeredModel

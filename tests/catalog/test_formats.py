@@ -8,7 +8,7 @@ import pytest
 
 from docs.reference import PUBLIC_VIEWS
 from rfdb import Study
-from rfdb.catalog.connection import open_for_reading, open_for_writing
+from rfdb.catalog.access.opening import open_for_reading, open_for_writing
 from tests.catalog.freeze import DUMPS
 
 KEPT_WHOLE = (*PUBLIC_VIEWS, "decisions", "rfs", "rf_traces", "correlation_sums", "ccp_sums")

@@ -4,9 +4,10 @@ from contextlib import closing
 import pytest
 import sqlite_utils
 
-from rfdb import Study
-from rfdb.catalog import connection, migrations
-from tests.catalog.test_formats import contents, restored
+from rfdb import RfdbError, Study
+from rfdb.catalog import migrations
+from rfdb.catalog.access import opening
+from tests.catalog.test_formats import contents, names, restored
 
 
 @pytest.fixture
@@ -33,7 +34,7 @@ def test_a_migration_that_fails_changes_nothing(old, monkeypatch):
 
 
 def test_a_read_only_catalog_of_an_earlier_format_opens_unchanged(old, monkeypatch):
-    monkeypatch.setattr(connection, "_is_writable", lambda _: False)
+    monkeypatch.setattr(opening, "_is_writable", lambda _: False)
     before = old.path.read_bytes()
     assert list(old.results().station) == ["BASIN", "ROCK"]
     assert old.status().holdings["stations"] == 2
@@ -49,6 +50,43 @@ def test_the_users_own_tables_and_views_outlive_a_migration(old):
         )
     assert list(old.sql("SELECT x FROM mine").x) == [7]
     assert len(old.sql("SELECT * FROM thick")) == 2
+
+
+def test_the_users_columns_indexes_and_triggers_outlive_a_migration(old):
+    with closing(sqlite3.connect(old.path)) as own:
+        tables = names(own, "table")
+        for table in tables:
+            own.executescript(
+                f"ALTER TABLE {table} ADD COLUMN [my note] TEXT DEFAULT 'none';"
+                f"UPDATE {table} SET [my note] = 'seen';"
+            )
+        own.executescript(
+            "CREATE INDEX my_index ON results (h_km);"
+            "CREATE TRIGGER my_trigger AFTER DELETE ON phase_fits BEGIN SELECT 1; END"
+        )
+    tables[tables.index("qc_checks")] = "qc_checks_of_format_1"
+    with old.database() as db:
+        assert [each for each in tables if not db[each].count_where("[my note] = 'seen'")] == []
+        assert "my_index" in names(db.conn, "index")
+        assert names(db.conn, "trigger") == ["my_trigger"]
+
+
+@pytest.mark.parametrize(
+    ("statement", "name"),
+    [
+        ("CREATE VIEW station_doubts AS SELECT 7", "station_doubts"),
+        ("CREATE TABLE joint_results (x)", "joint_results"),
+        ("ALTER TABLE results ADD COLUMN probability", "probability"),
+    ],
+)
+def test_a_name_that_the_user_has_taken_stops_the_migration(old, statement, name):
+    with closing(sqlite3.connect(old.path)) as own:
+        own.execute(statement)
+        expected = contents(own)
+    with pytest.raises(RfdbError, match=f"{name}.*rename yours"):
+        old.results()
+    with closing(sqlite3.connect(old.path)) as after:
+        assert contents(after) == expected
 
 
 def test_the_database_can_be_read_but_not_written(old):

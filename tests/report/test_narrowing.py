@@ -4,7 +4,7 @@ import json
 import sqlite3
 from contextlib import closing
 
-from rfdb.catalog.connection import open_for_reading
+from rfdb.catalog.access.opening import open_for_reading
 from rfdb.catalog.report.narrowing import narrowed
 from tests.report.browsing import ask, cells, naming
 

@@ -12,8 +12,10 @@ import numpy as np
 import pytest
 
 from rfdb import Study
-from rfdb.catalog import lock, migrations
-from rfdb.catalog.connection import Catalog, open_for_writing
+from rfdb.catalog import migrations
+from rfdb.catalog.access import lock
+from rfdb.catalog.access.opening import open_for_writing
+from rfdb.catalog.connection import Catalog
 from rfdb.errors import RfdbError
 from tests.stages.ingest.test_forms import plain
 from tests.stages.ingest.test_imports import write_rf

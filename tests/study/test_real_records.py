@@ -14,7 +14,7 @@ from obspy.geodetics import gps2dist_azimuth, kilometers2degrees
 from obspy.taup import TauPyModel
 
 from rfdb import Study
-from rfdb.catalog.connection import open_for_reading
+from rfdb.catalog.access.opening import open_for_reading
 from rfdb.catalog.crust.stacks import load_arrays
 
 PB01 = Path(rf.__file__).parent / "example"

@@ -14,7 +14,7 @@ import pytest
 import xarray as xr
 
 from rfdb import RfdbError, Study
-from rfdb.catalog import waiting
+from rfdb.catalog.access import waiting
 from rfdb.stages.export.files import export_grid
 from tests.ray_records import event, write_events, write_records
 

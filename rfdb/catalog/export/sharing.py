@@ -9,7 +9,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from rfdb.catalog.connection import Catalog, new_catalog
+from rfdb.catalog.access.opening import new_catalog
+from rfdb.catalog.connection import Catalog
 from rfdb.catalog.state import fingerprint
 from rfdb.catalog.user_tables import additions
 from rfdb.settings.registry import PARAMETERS

@@ -2,7 +2,8 @@
 
 A step is a file `stepNN_name.py` here, with a function `apply(db)` of a sqlite-utils Database.
 Steps run in the order of their names, with foreign keys off, and the table `_sqlite_migrations`
-records them. A released step is never edited. The views are renewed after the steps.
+records them. A released step is never edited. After the steps, every view of rfdb's is made afresh
+from `schema.sql`, so a step only reserves the names of new views.
 """
 
 import pkgutil
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 APPLICATION_ID = 0x52464442  # "RFDB"
 FORMAT_VERSION = 2
+_NAME_IS_TAKEN = ("already exists", "duplicate column name", "there is already")
 STEPS = sorted(each.name for each in pkgutil.iter_modules(__path__) if each.name.startswith("step"))
 
 
@@ -53,14 +55,22 @@ def create_tables(connection: sqlite3.Connection) -> None:
     )
 
 
-def migrate(db: "sqlite_utils.Database") -> None:
+def migrate(db: "sqlite_utils.Database", path: Path) -> None:
     """Apply the pending steps. Call inside a transaction, so that it is all or nothing."""
     from sqlite_utils import Migrations
 
     migrations = Migrations("rfdb")
     for name in STEPS:
         migrations(name=name)(import_module(f"{__name__}.{name}").apply)
-    migrations.apply(db)
+    try:
+        migrations.apply(db)
+    except sqlite3.OperationalError as error:
+        if not any(words in str(error) for words in _NAME_IS_TAKEN):
+            raise
+        raise RfdbError(
+            f"{path} cannot be upgraded, as rfdb now needs a name that you have used in it "
+            f"({error}): rename yours, in any SQLite program. The catalog was not changed."
+        ) from None
     _renew_views(db)
     db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 

@@ -10,7 +10,8 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import closing, contextmanager
 from functools import cache
 
-from rfdb.catalog.connection import Catalog, new_catalog
+from rfdb.catalog.access.opening import new_catalog
+from rfdb.catalog.connection import Catalog
 from rfdb.catalog.report.view_copies import places
 from rfdb.catalog.state import all_stations, station_name
 

@@ -9,7 +9,7 @@ import pytest
 
 import rfdb
 from benchmarks.real import is_right, judged, references, stretched
-from rfdb.catalog.connection import open_for_reading
+from rfdb.catalog.access.opening import open_for_reading
 from rfdb.catalog.rf.gathers import current_rfs, load_gather
 from rfdb.receiver.hk.grid import HkGrid, hk_stack
 

@@ -9,7 +9,7 @@ import pytest
 from obspy import UTCDateTime
 
 from rfdb import RfdbError, Study
-from rfdb.catalog.connection import open_for_writing
+from rfdb.catalog.access.opening import open_for_writing
 from rfdb.catalog.fetch.attempts import WindowKey, record_attempt
 from tests.fdsn_centre import Reply, sensor, station
 from tests.ray_records import event

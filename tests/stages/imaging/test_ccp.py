@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 
 import rfdb
 from benchmarks.imaging_synthetic import add_rfs, ray_gather
-from rfdb.catalog.connection import open_for_writing
+from rfdb.catalog.access.opening import open_for_writing
 from rfdb.earth.geodesy import KM_PER_DEG, distance_km, wrap_deg
 from rfdb.earth.models import standard_profile
 from rfdb.earth.volume import Grid, add_sums, average

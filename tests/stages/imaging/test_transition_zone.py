@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 
 import rfdb
 from benchmarks.imaging_synthetic import add_rfs
-from rfdb.catalog.connection import open_for_writing
+from rfdb.catalog.access.opening import open_for_writing
 from rfdb.earth.gather import Gather
 from rfdb.earth.models import standard_profile
 from rfdb.earth.volume import Grid, average

@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 
 from benchmarks.joint_accuracy import PERIODS_S, crust, true_velocities
 from rfdb import RfdbError, Study
-from rfdb.catalog.connection import open_for_reading
+from rfdb.catalog.access.opening import open_for_reading
 from rfdb.report.joint import page
 from tests import small_study
 

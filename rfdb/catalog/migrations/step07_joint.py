@@ -1,6 +1,8 @@
-"""The tables of the joint inversion."""
+"""Format 2: the tables of the joint inversion."""
 
 from sqlite_utils import Database
+
+from rfdb.catalog.migrations.changes import reserve_views
 
 _TABLES = (
     """CREATE TABLE curve_files (
@@ -32,3 +34,4 @@ _TABLES = (
 def apply(db: Database) -> None:
     for table in _TABLES:
         db.execute(table)
+    reserve_views(db, "joint_answers", "joint_results", "joint_models")
