@@ -27,6 +27,16 @@ def ps_time_s(slowness):
     return SITE.h_km * (eta_s - eta_p)
 
 
+def test_a_setting_that_needs_a_study_is_not_ignored_in_silence(caplog):
+    rfdb.hk_stack(RFS, TIMES_S, SLOWNESSES, settings={"XX.A:hk.vp_km_s": 7, "hk.n_h": 21})
+    assert caplog.messages[-1].endswith("are ignored: XX.A:hk.vp_km_s.")
+
+
+def test_rfs_of_unequal_lengths_are_refused():
+    with pytest.raises(rfdb.UsageError, match="all as long"):
+        rfdb.hk_stack([RFS[0], RFS[1, :-1]], TIMES_S, SLOWNESSES[:2])
+
+
 def test_arrays_give_the_crust_that_made_them():
     top = rfdb.hk_stack(RFS, TIMES_S, SLOWNESSES).stack(cell=[...]).idxmax("cell").item()
     crust = rfdb.estimate_crust(RFS.tolist(), TIMES_S, SLOWNESSES, gauss_a=2.5)

@@ -2,9 +2,10 @@
 
 import re
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 from rfdb.catalog.connection import Catalog, Parameters
 from rfdb.errors import RfdbError
@@ -36,15 +37,26 @@ def user_query(
     # Gives Python a turn now and then, so that Ctrl-C can stop a long query.
     catalog.connection.set_progress_handler(lambda: None, 1_000_000)
     try:
-        with closing(catalog.execute(query, parameters)) as cursor:
+        with closing(catalog.execute(query, _plain(parameters))) as cursor:
             yield cursor
-    except sqlite3.Error as error:
+    except (sqlite3.Error, OverflowError, UnicodeEncodeError) as error:
         if "authoriz" in str(error) or "readonly" in str(error):
             raise RfdbError("Only reading is allowed here: give a SELECT query.") from None
         problem = str(error).rstrip(".")
         raise RfdbError(f"The query failed: {problem}. {_hint(catalog, query, problem)}") from None
     finally:
         catalog.connection.set_authorizer(None)
+
+
+def _plain(parameters: Parameters) -> Parameters:
+    """NumPy's numbers, such as a DataFrame's cells, would be bound as blobs and match nothing."""
+
+    def plain(value: Any) -> Any:
+        return value.item() if getattr(value, "shape", None) == () else value
+
+    if isinstance(parameters, Mapping):
+        return {name: plain(value) for name, value in parameters.items()}
+    return [plain(value) for value in parameters]
 
 
 def _hint(catalog: Catalog, query: str, problem: str) -> str:

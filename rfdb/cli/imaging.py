@@ -6,10 +6,9 @@ from typing import Annotated, Any
 from typer import Option
 
 import rfdb
-from rfdb.cli.options import COMPUTING, NoReport, Site, command
+from rfdb.cli.options import COMPUTING, NoReport, Off, Site, command
 
 Export = Annotated[Path | None, Option(metavar="FILE", help="Also write the volume as NetCDF.")]
-Off = Annotated[bool, Option("--off", help="Drop the results, and stop keeping them up to date.")]
 
 
 @command(*COMPUTING)

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 import rfdb
-from rfdb.cli.options import COMPUTING, NoReport, Site, command
+from rfdb.cli.options import COMPUTING, NoReport, Off, Site, command
 
 
 @command(*COMPUTING)
@@ -19,9 +19,7 @@ def joint(
             help="Local dispersion curves or maps; by default earlier ones, or the phase maps.",
         ),
     ] = None,
-    off: Annotated[
-        bool, Option("--off", help="Drop the results, and stop keeping them up to date.")
-    ] = False,
+    off: Off = False,
     site: Site = None,
     no_report: NoReport = False,
     **options: Any,

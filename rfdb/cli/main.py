@@ -17,7 +17,8 @@ for _topic in ("pipeline", "fetch", "report", "query", "review"):
     import_module(f"rfdb.cli.{_topic}")
 for _analysis in ANALYSES:
     _analysis.load("cli")
-import_module("rfdb.cli.exchange")
+import_module("rfdb.cli.exporting")
+import_module("rfdb.cli.upkeep")
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option, Typer
+from typer import Argument, Typer
 
 import rfdb
 from rfdb.cli.app import app
-from rfdb.cli.options import COMPUTING, NoReport, Site, command
+from rfdb.cli.options import COMPUTING, NoReport, Off, Site, command
 
 noise = Typer(no_args_is_help=True, help="From ambient noise to a Vs model: `rfdb noise run`.")
 app.add_typer(noise, name="noise")
@@ -20,9 +20,7 @@ def run(
         list[Path] | None,
         Argument(metavar="PATH", help="Files or folders; by default the earlier ones."),
     ] = None,
-    off: Annotated[
-        bool, Option("--off", help="Drop the results, and stop keeping them up to date.")
-    ] = False,
+    off: Off = False,
     site: Site = None,
     no_report: NoReport = False,
     **options: Any,

@@ -18,6 +18,7 @@ Site = Annotated[
     Path | None, Option(metavar="DIR", help="Where to write; by default beside the catalog.")
 ]
 NoReport = Annotated[bool, Option("--no-report", help="Do not write the site.")]
+Off = Annotated[bool, Option("--off", help="Drop the results, and stop keeping them up to date.")]
 Set = Annotated[
     list[str] | None,
     Option(

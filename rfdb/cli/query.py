@@ -5,6 +5,7 @@ import json
 import math
 import sys
 from collections.abc import Sequence
+from itertools import chain, count
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -42,8 +43,18 @@ def sql(
             return None
         table = list(rows)  # A pager must not keep the catalog open.
     if as_json:
-        return json.dumps([dict(zip(columns, row, strict=True)) for row in table], indent=1)
+        keys = _distinct(columns)
+        return json.dumps([dict(zip(keys, row, strict=True)) for row in table], indent=1)
     return _as_table(columns, table)
+
+
+def _distinct(columns: Sequence[str]) -> list[str]:
+    """Repeated names are numbered as SQLite numbers them in a view: h_km, h_km:1."""
+    keys: list[str] = []
+    for name in columns:
+        numbered = (f"{name}:{number}" for number in count(1))
+        keys.append(next(each for each in chain([name], numbered) if each not in keys))
+    return keys
 
 
 def _printable(value: Any) -> Any:

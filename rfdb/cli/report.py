@@ -8,7 +8,7 @@ import rfdb
 from rfdb.cli.options import NARROWING, Site, command
 
 
-@command("settings", *NARROWING)
+@command("settings", "unset", *NARROWING)
 def report(
     study: "rfdb.Study",
     site: Site = None,
@@ -21,7 +21,10 @@ def report(
     ] = False,
     **options: Any,
 ) -> object:
-    """Write the site from the catalog. Times choose stations; their stacks stay whole."""
+    """Write the site from the catalog, and pack it to be sent.
+
+    --since and --until keep the stations that have an RF in that time. Their stacks stay whole.
+    """
     return study.report(
         site, zip=as_zip, single_file=single_file, with_catalog=with_catalog, **options
     )

@@ -67,11 +67,11 @@ def _described(row: dict[str, Any]) -> str:
 def pick(
     study: "rfdb.Study",
     station: Annotated[str, Argument(metavar="NET.STA", help="The station.")],
-    h_km: Annotated[float, Argument(metavar="H_KM", help="The thickness near the peak to take.")],
-    vpvs: Annotated[float | None, Option(metavar="RATIO", help="The Vp/Vs near it.")] = None,
+    h_km: Annotated[float, Argument(metavar="H_KM", help="The crust's thickness, roughly.")],
+    vpvs: Annotated[float | None, Option(metavar="RATIO", help="Its Vp/Vs, roughly.")] = None,
     reason: Reason = "",
 ) -> object:
-    """Choose a station's peak.
+    """Choose a station's crust by hand.
 
     `flag --list` and `flag --undo` cover picks too.
     """

@@ -16,10 +16,11 @@ PARAMETERS = (
             "50 s.", 1, 300),
     Parameter("noise.normalisation", "running-mean", "How earthquakes are weighted down.",
               choices=("running-mean", "one-bit", "none")),
-    _Number("noise.quake_min_period_s", None, "The running mean is taken of a copy filtered from "
-            "this period", 0.2, 300, below="noise.quake_max_period_s"),
-    _Number("noise.quake_max_period_s", None, "to this one; by default 15–50 s, or the whole band "
-            "if that ends by 30 s.", 1, 300),
+    _Number("noise.quake_min_period_s", None, "The short end of the band in which the running mean "
+            "is taken; by default 15 s, or that of the whitened band if it ends by 30 s.", 0.2, 300,
+            below="noise.quake_max_period_s"),
+    _Number("noise.quake_max_period_s", None, "Its long end; by default 50 s, or that of the "
+            "whitened band if it ends by 30 s.", 1, 300),
     _Number("noise.mean_half_width_s", None, "Half the width of the running mean; by default 40 s, "
             "or half the longest period of such a band.", 0.5, 1000),
     Parameter("noise.whitening_half_width_hz", 0.0005, "Half the width over which the spectrum "
@@ -33,7 +34,7 @@ PARAMETERS = (
             "which the array shows a wave.", 0.01, 250),
     _Number("dispersion.min_group_km_s", None, "The slowest arrival that is sought; by default "
             "0.8 km/s, or less on soft ground.", 0.05, 5, below="dispersion.max_group_km_s"),
-    Parameter("dispersion.max_group_km_s", 5.0, "The fastest.", 0.1, 8),
+    Parameter("dispersion.max_group_km_s", 5.0, "The fastest arrival that is sought.", 0.1, 8),
     Parameter("dispersion.lags", "weighted", "How the two lags are combined: weighted leaves out "
               "one that holds only noise.", choices=("weighted", "mean")),
     _Number("dispersion.min_snr", None, "The least SNR, below dispersion.long_period_s; by default "

@@ -1,6 +1,7 @@
 """How a setting is declared, and how a value for it is read and checked."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ from rfdb.errors import UsageError
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "off": False, "0": False}
 _UNSET = ("", "none", "auto")
+_QUOTED = re.compile(r"""(["'])((?:(?!\1).)*)\1""")  # as a whole: Windows' shell keeps the quotes
 
 
 @dataclass(frozen=True)
@@ -73,20 +75,20 @@ class Parameter:
 
     def _parse_list(self, given: Any) -> tuple[Any, ...]:
         if isinstance(given, str):
-            given = [item for item in given.strip("[]() ").split(",") if item.strip()]
+            given = [item for item in _unquoted(given).strip("[]() ").split(",") if item.strip()]
         items = tuple(map(self._parse_item, given if hasattr(given, "__iter__") else [given]))
         if (self.length is not None and len(items) != self.length) or (self.default and not items):
             raise ValueError
         return items
 
     def _parse_item(self, given: Any) -> Any:
-        text = str(given).strip().strip("\"'")
+        text = _unquoted(str(given))
         if self.choices:
             return {choice.lower(): choice for choice in self.choices}[text.lower()]
         if self.item_type is bool:
             return _TRUTH[text.lower()]
         if self.item_type is str:
-            return text
+            return "" if given is None else text.encode(errors="replace").decode()
         number = float(text)
         low = -math.inf if self.low is None else self.low
         high = math.inf if self.high is None else self.high
@@ -95,6 +97,11 @@ class Parameter:
         if self.item_type is int and not number.is_integer():
             raise ValueError
         return self.item_type(number)
+
+
+def _unquoted(text: str) -> str:
+    quoted = _QUOTED.fullmatch(text.strip())
+    return quoted[2] if quoted else text.strip()
 
 
 def format_value(value: Any) -> str:

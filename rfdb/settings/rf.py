@@ -49,7 +49,7 @@ PARAMETERS = (
     _Setting("rf.source", "own", "Deconvolve by the station's own vertical, or by the stack of "
              "the network's aligned verticals.", choices=("own", "array"), per_station=False),
     _Setting("rf.gauss_a", 2.5, "Width a of the low-pass exp(−ω²/4a²), in rad/s.", 0.1, 30),
-    _Setting("rf.s_gauss_a", 1.0, "The same for S.", 0.1, 30),
+    _Setting("rf.s_gauss_a", 1.0, "Width a of the low-pass for S RFs.", 0.1, 30),
     _Setting("rf.max_spikes", 300, "Iterative: the most spikes.", 1, 5000),
     _Setting("rf.min_improvement_percent", 0.001, "Iterative: stop when a spike improves the "
              "fit by less.", 0, 10),
@@ -68,7 +68,6 @@ PARAMETERS = (
     _Setting("orientation.correct", True, "Turn the records of a sensor whose P waves show it to "
              "be misoriented."),
     _Setting("orientation.min_turn_deg", 10.0, "The smallest misorientation to correct.", 0, 180),
-
 )
 # fmt: on
 

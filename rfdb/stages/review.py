@@ -53,7 +53,9 @@ def decide(catalog: Catalog, decision: Decision) -> int:
         raise UsageError(f"An action cannot be {decision.action!r}: give accept, reject or pick.")
     if not decision.reason.strip():
         raise UsageError("A decision needs a reason: give --reason, or fill that column.")
-    row: dict[str, Any] = {"action": decision.action, "reason": decision.reason.strip()}
+    # SQLite refuses the bytes of a shell that is not set to UTF-8.
+    reason = decision.reason.strip().encode(errors="replace").decode()
+    row: dict[str, Any] = {"action": decision.action, "reason": reason}
     if decision.station:
         station = find_station(catalog, decision.station)
         row |= {"network": station.network, "station": station.station}
@@ -81,7 +83,8 @@ def _rfs(catalog: Catalog, decision: Decision, named: dict[str, Any]) -> dict[st
                     f"{iso_time(given)}: give only one of the two."
                 )
             return rf
-        if decision.event_time is None:
+        # RFs are numbered anew when they are remade, but a station and an event still name one.
+        if not decision.station or decision.event_time is None:
             where = f" at {decision.station}" if decision.station else ""
             raise RfdbError(f"There is no RF {decision.rf}{where}: `rfdb why` gives their numbers.")
     if not decision.station and decision.event_time is None:

@@ -1,4 +1,8 @@
-"""Checking the RFs and slownesses that a user passes."""
+"""Checking the RFs, slownesses and settings that a user passes."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,8 +12,20 @@ from rfdb.earth.gather import Gather, assemble_gather
 from rfdb.earth.geodesy import KM_PER_DEG
 from rfdb.errors import UsageError
 from rfdb.formats.rfs.streams import as_gather
+from rfdb.settings.values import Settings
 
 LARGEST_SLOWNESS_S_KM = {"P": 0.115, "PP": 0.115, "S": 0.2}
+_NEED_A_STUDY = ("rf.source", "rf.clock_error_s", "grade.prior_file")
+_log = logging.getLogger(__name__)
+
+
+def checked_settings(given: Mapping[str, Any] | None) -> Settings:
+    """Warns of those that would change the result in a study, but cannot here."""
+    settings = Settings(given)
+    names = (each.partition("=")[0] for each in settings.differences())
+    if idle := [name for name in names if ":" in name or name in _NEED_A_STUDY]:
+        _log.warning("These settings work only in a study, and are ignored: %s.", ", ".join(idle))
+    return settings
 
 
 def checked_gather(
@@ -27,7 +43,10 @@ def checked_gather(
     elif gauss_a is None:
         raise UsageError("Pass gauss_a, the width of the Gaussian that the RFs were made with.")
     else:
-        arrays = (np.asarray(each, dtype=float) for each in (rfs, times_s, slowness_s_km))
+        try:
+            arrays = [np.asarray(each, dtype=float) for each in (rfs, times_s, slowness_s_km)]
+        except (ValueError, TypeError):
+            raise UsageError("Give arrays of numbers, with RFs that are all as long.") from None
         gather = _gather_of_arrays(gauss_a, *arrays)
     check_slowness(gather.slowness_s_km, "P")
     if not np.isfinite(gather.radial).all():

@@ -10,8 +10,7 @@ from rfdb.errors import RfdbError, UsageError
 from rfdb.formats.rfs.streams import as_traces
 from rfdb.receiver.rf.prepare import Piece, UnusableRecordError
 from rfdb.receiver.rf.recipe import ChannelRecord, RfRecipe, compute_rf, prepare_record
-from rfdb.settings.values import Settings
-from rfdb.standalone.arguments import LARGEST_SLOWNESS_S_KM, check_slowness
+from rfdb.standalone.arguments import LARGEST_SLOWNESS_S_KM, check_slowness, checked_settings
 
 
 def receiver_function(
@@ -73,6 +72,8 @@ def receiver_function(
     if phase not in LARGEST_SLOWNESS_S_KM:
         raise UsageError(f"A phase cannot be {phase!r}: give P, PP or S.")
     check_slowness(np.array(slowness_s_km), phase)
+    if not np.isfinite(back_azimuth_deg):
+        raise UsageError(f"A back-azimuth cannot be {back_azimuth_deg}: give it in degrees.")
     names = {trace.id for trace in stream}
     if sorted(name[-1] for name in names) != ["E", "N", "Z"] or len({n[:-1] for n in names}) > 1:
         raise UsageError("The stream must hold the Z, N and E channels of one sensor.")
@@ -83,7 +84,7 @@ def receiver_function(
             for trace in stream.select(component=letter).copy().split()
         ]
         channels.append(ChannelRecord(letter, pieces, azimuth_deg, dip_deg, 1.0))
-    recipe = RfRecipe(phase, Settings(settings).section("rf"))
+    recipe = RfRecipe(phase, checked_settings(settings).section("rf"))
     try:
         record = prepare_record(channels, back_azimuth_deg, recipe)
     except UnusableRecordError as problem:

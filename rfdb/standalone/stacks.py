@@ -12,9 +12,8 @@ from rfdb.receiver.crust.answer.case import Case
 from rfdb.receiver.crust.answer.network import decide_network
 from rfdb.receiver.crust.ground import Site, ground_at
 from rfdb.receiver.hk import grid as hk
-from rfdb.settings.values import Settings
 from rfdb.stages.crust.stack_task import StackTask, stack_station
-from rfdb.standalone.arguments import checked_gather
+from rfdb.standalone.arguments import checked_gather, checked_settings
 
 if TYPE_CHECKING:
     import xarray
@@ -115,7 +114,7 @@ def estimate_crust(
     >>> print(f"{crust.h_km:.0f} km")
     35 km
     """
-    values = Settings(settings)
+    values = checked_settings(settings)
     ground = ground_at(Site(), values["grade.ground"], values["sediment.ice_km"])
     task = StackTask(checked_gather(rfs, times_s, slowness_s_km, gauss_a), values, ground, seed=0)
     summary, peaks, cover, arrays = stack_station(task)
@@ -173,7 +172,7 @@ def hk_stack(
     """
     import xarray
 
-    values = Settings(settings)
+    values = checked_settings(settings)
     grid = hk.hk_grid(values)
     gather = checked_gather(rfs, times_s, slowness_s_km, _ANY_GAUSSIAN)
     surface = hk.hk_stack(gather, grid) * hk.coherence(gather, grid, values["hk.stack"])

@@ -94,11 +94,11 @@ def posix_time(moment: Any) -> float | None:
     text = str(moment).strip()
     try:
         parsed = datetime.fromisoformat(text + {4: "-01-01", 7: "-01"}.get(len(text), ""))
-    except ValueError:
+        return (parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC)).astimezone(UTC).timestamp()
+    except (ValueError, OverflowError):
         raise UsageError(
             f"{text!r} is not a time: write it as 2021-03-04 or 2021-03-04T05:06:07."
         ) from None
-    return (parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC)).timestamp()
 
 
 def _scope(narrowing: Narrowing) -> Scope:

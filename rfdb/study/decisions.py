@@ -9,8 +9,8 @@ from rfdb.errors import RfdbError
 from rfdb.stages import pipeline, review
 from rfdb.stages.context import Context
 from rfdb.study.base import PathLike, StudyBase, as_paths, posix_time
-from rfdb.study.summary import Summary, summarise
-from rfdb.study.why import result_in_words
+from rfdb.study.messages.findings import result_in_words
+from rfdb.study.messages.summary import Summary, summarise
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -180,7 +180,8 @@ class DecisionVerbs(StudyBase):
         1
         """
         with self._writing() as context:
-            if not 0 < decision < 2**63 or not decisions.delete_decision(context.catalog, decision):
+            number = int(decision)  # It may be NumPy's, from `decisions`.
+            if not 0 < number < 2**63 or not decisions.delete_decision(context.catalog, number):
                 raise RfdbError(f"There is no decision {decision}: see `rfdb flag --list`.")
             context.tally.add("decisions undone")
             return updated(context)

@@ -13,7 +13,7 @@ from rfdb.settings.fetch import OF_A_REQUEST, SHARED_ROUTING
 from rfdb.stages.context import Context
 from rfdb.study.base import NarrowedOptions, StudyBase, posix_time
 from rfdb.study.configuration import remembered_settings, resolve_settings
-from rfdb.study.summary import Summary, summarise
+from rfdb.study.messages.summary import Summary, summarise
 
 if TYPE_CHECKING:
     from rfdb.stages.fetch.request import Request

@@ -12,9 +12,9 @@ from rfdb.stages.context import Context, Scope
 from rfdb.stages.ingest.stage import ingest
 from rfdb.study.base import NarrowedOptions, Options, PathLike, Paths, as_paths
 from rfdb.study.configuration import FILE_NAME, settings_template
-from rfdb.study.no_results import why_nothing
+from rfdb.study.messages.no_results import why_nothing
+from rfdb.study.messages.summary import Summary, summarise
 from rfdb.study.reporting import ReportingVerbs
-from rfdb.study.summary import Summary, summarise
 
 
 class PipelineVerbs(ReportingVerbs):

@@ -11,7 +11,7 @@ from rfdb.catalog.user_query import user_query
 from rfdb.errors import RfdbError, UsageError
 from rfdb.settings.rf import PHASES
 from rfdb.study.base import Narrowing, StudyBase
-from rfdb.study.summary import Status, status_of
+from rfdb.study.messages.summary import Status, status_of
 
 if TYPE_CHECKING:
     import obspy

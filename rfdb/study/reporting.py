@@ -1,4 +1,4 @@
-"""The site, and its figures and grids as Python objects."""
+"""Writing the site."""
 
 import os
 from collections.abc import Sequence
@@ -16,18 +16,15 @@ from rfdb.catalog.report.queries import stations_with_rfs
 from rfdb.catalog.report.view_copies import places
 from rfdb.catalog.state import all_stations, fingerprint, station_name
 from rfdb.errors import RfdbError, UsageError
+from rfdb.rows import Row
 from rfdb.stages import pipeline
 from rfdb.stages.context import Context, Scope
 from rfdb.study.base import NarrowedOptions, Narrowing, PathLike, StudyBase
-from rfdb.study.summary import Summary, summarise
+from rfdb.study.messages.summary import Summary, summarise
 from rfdb.wording import counted
 
 if TYPE_CHECKING:
-    import plotly.graph_objects
-    import xarray
-
     from rfdb.report.contribution import Provenance
-    from rfdb.report.maps.station_map import StationMap
 
 
 class ReportingVerbs(StudyBase):
@@ -86,102 +83,12 @@ class ReportingVerbs(StudyBase):
         with self._reporting(options) as context:
             index = self._write_site(context, site, with_catalog, _stale_analyses(context))
             if zip:
+                context.tally.add("archives written")
                 context.tally.note(f"Archive:   {_with_size(pack_archive(index.parent))}")
             if single_file:
+                context.tally.add("single files written")
                 context.tally.note(f"One file:  {_with_size(pack_page(index.parent))}")
             return summarise(context, index)
-
-    def figure(self, name: str, station: str | None = None) -> "plotly.graph_objects.Figure":
-        """Give one of the site's maps, or one of a station's figures.
-
-        Parameters
-        ----------
-        name : str
-            Without a station, a map's name as for `grid`. With one, `rfs`, `probability`, `hk`,
-            `stack`, `fit`, `events` or another of the figures on its page. A wrong name gets a list
-            of the right ones.
-        station : str, optional
-            The station.
-
-        Returns
-        -------
-        plotly.graph_objects.Figure
-            The figure, to show, change or save.
-
-        Raises
-        ------
-        RfdbError
-            If there is no such figure or station, or no station has coordinates for a map.
-
-        Examples
-        --------
-        >>> study.figure("rfs", "SY.PAS").write_html("pasadena.html")
-        """
-        import plotly.graph_objects
-
-        from rfdb.report.station.content import standalone_figures
-
-        with self._reading(station=station) as context:
-            if station is None:
-                spec = _station_map(context, name).figures([name])[0].spec
-            else:
-                specs = standalone_figures(context.catalog, _stations(context)[0])
-                if name not in specs:
-                    known = f"only: {', '.join(specs)}" if specs else "nor any other: it has no RFs"
-                    raise UsageError(f"{station} has no figure {name!r}, {known}.")
-                spec = specs[name]
-        return plotly.graph_objects.Figure(spec)
-
-    def grid(self, name: str = "moho_km") -> "xarray.Dataset":
-        """Interpolate the stations' results onto a regular grid, by kriging.
-
-        Parameters
-        ----------
-        name : str
-            The map: `moho_km`, `vpvs`, `poisson`, `t_ps_s`, `ps_depth_km` or `sediment_km`.
-
-        Returns
-        -------
-        xarray.Dataset
-            The values as `name` and their 1σ errors as `name` + `_err`, by `latitude` and
-            `longitude`. Both are NaN far from the stations.
-
-        Raises
-        ------
-        RfdbError
-            If there is no such map, or fewer than three stations have a value for it.
-
-        Examples
-        --------
-        >>> list(study.grid("moho_km"))
-        ['moho_km', 'moho_km_err']
-        """
-        import numpy as np
-        import xarray
-
-        from rfdb.earth.geodesy import wrap_deg
-
-        with self._reading() as context:
-            frame = _station_map(context, name)
-        latitude, longitude = frame.nodes()
-        longitude = wrap_deg(longitude, frame.origin[1])
-        lat = np.linspace(latitude.min(), latitude.max(), latitude.shape[0])
-        lon = np.linspace(longitude.min(), longitude.max(), longitude.shape[1])
-        field = frame.krige(name, *np.meshgrid(lat, lon, indexing="ij"))
-        if field is None:
-            raise RfdbError(
-                f"A grid of {name} needs three stations of grade {' or '.join(frame.grades)}: "
-                "add data, or see the setting report.map_grades."
-            )
-        axes = ("latitude", "longitude")
-        return xarray.Dataset(
-            {name: (axes, field.values), f"{name}_err": (axes, field.errors)},
-            {
-                "latitude": ("latitude", lat, {"units": "degrees_north"}),
-                "longitude": ("longitude", lon, {"units": "degrees_east"}),
-            },
-            {"leave_one_out_rms": field.leave_one_out_rms},
-        )
 
     def _reporting(self, options: NarrowedOptions) -> AbstractContextManager[Context]:
         """As the writer, so that no run builds the site at the same time; unless read-only."""
@@ -214,7 +121,7 @@ class ReportingVerbs(StudyBase):
             written = build_site(
                 context.catalog,
                 context.settings,
-                [] if is_noise_alone else _stations(context),
+                [] if is_noise_alone else shown_stations(context),
                 path,
                 context.track,
                 None if context.read_only else spread,
@@ -226,10 +133,10 @@ class ReportingVerbs(StudyBase):
 
 
 def _stale_analyses(context: Context) -> list[str]:
-    """They do not store their settings with their results, so the site cannot say which it had."""
-    looking = replace(context, read_only=True, scope=Scope())
+    """The analyses that are out of date, whose settings the Methods page cannot vouch for."""
+    whole = replace(context, read_only=True, scope=Scope())
     wanted = (each for each in ANALYSES if is_wanted(context.catalog, each.name))
-    return [each.title for each in wanted if each.load("stages").count_stale(looking)]
+    return [each.title for each in wanted if each.load("stages").count_stale(whole)]
 
 
 def _provenance(context: Context, stale: Sequence[str]) -> "Provenance":
@@ -256,11 +163,12 @@ def _narrowed_names(context: Context) -> list[str] | None:
     everyone = [place[:2] for place in places(context.catalog)]
     names = [station_name(*each) for each in everyone if scope.has_station(*each)]
     if not names or scope.since is not None or scope.until is not None:
-        names = [each["name"] for each in _stations(context)]
+        names = [each["name"] for each in shown_stations(context)]
     return names if len(names) < len(everyone) else None
 
 
-def _stations(context: Context) -> list[dict[str, Any]]:
+def shown_stations(context: Context) -> list[Row]:
+    """The site's rows of the stations that were asked for. There is at least one."""
     from rfdb.report.site import site_stations
 
     stations = [
@@ -276,18 +184,3 @@ def _stations(context: Context) -> list[dict[str, Any]]:
             "No station to show: check the names and times, or run rfdb on some data first."
         )
     return stations
-
-
-def _station_map(context: Context, name: str) -> "StationMap":
-    from rfdb.report.maps.station_map import StationMap
-    from rfdb.report.maps.surfaces import LAYERS
-
-    if name not in LAYERS:
-        raise UsageError(
-            f"There is no map {name!r}: choose from {', '.join(LAYERS)}; "
-            "other figures need a station."
-        )
-    stations = _stations(context)
-    if all(each["latitude"] is None for each in stations):
-        raise RfdbError("No station has coordinates: add StationXML or a table of them.")
-    return StationMap(stations, context.settings)

@@ -12,8 +12,8 @@ from rfdb.stages.context import Context
 from rfdb.stages.ingest.stage import forget_files, ingest, settle
 from rfdb.study.base import Paths, as_paths, posix_time
 from rfdb.study.decisions import DecisionVerbs, updated
-from rfdb.study.summary import Summary
-from rfdb.study.why import Account, account_of, account_of_files
+from rfdb.study.messages.summary import Summary
+from rfdb.study.messages.why import Account, account_of, account_of_files
 
 _UNDO = "`rfdb remove --undo` brings it back"
 

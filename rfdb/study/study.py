@@ -8,22 +8,30 @@ from rfdb.catalog.analyses import set_wanted
 from rfdb.catalog.ingest.files import roots
 from rfdb.errors import RfdbError
 from rfdb.stages.ingest.own_files import is_among_data
+from rfdb.study.analyses.imaging import ImagingVerbs
+from rfdb.study.analyses.joint import JointVerbs
+from rfdb.study.analyses.noise import NoiseVerbs
 from rfdb.study.base import Options, PathLike
-from rfdb.study.exchange import ExchangeVerbs
+from rfdb.study.exporting import ExportingVerbs
 from rfdb.study.fetching import FetchingVerbs
-from rfdb.study.imaging import ImagingVerbs
-from rfdb.study.joint import JointVerbs
-from rfdb.study.noise import NoiseVerbs
+from rfdb.study.messages.summary import Summary
 from rfdb.study.queries import QueryVerbs
 from rfdb.study.review import ReviewVerbs
-from rfdb.study.summary import Summary
+from rfdb.study.upkeep import UpkeepVerbs
 
 # The columns that a notebook shows, and their decimals.
 _SHOWN = {"network": 0, "station": 0, "n_rf": 0, "h_km": 1, "h_err_km": 1, "vpvs": 2, "grade": 0}
 
 
 class Study(
-    QueryVerbs, ReviewVerbs, ExchangeVerbs, FetchingVerbs, ImagingVerbs, NoiseVerbs, JointVerbs
+    QueryVerbs,
+    ReviewVerbs,
+    ExportingVerbs,
+    UpkeepVerbs,
+    FetchingVerbs,
+    ImagingVerbs,
+    NoiseVerbs,
+    JointVerbs,
 ):
     """One catalog, with a method (a *verb*) for each thing that the command line does.
 

@@ -63,6 +63,9 @@ def test_run_then_status_and_sql(rfdb):
     assert rfdb("sql", "SELECT path, '=1+1' AS x FROM skipped", "--csv")[1] == (
         "path,x\ndata/broken,'=1+1\n"
     )
+    twice = rfdb("sql", "SELECT 1 AS h_km, 2 AS h_km", "--json")[1]
+    assert json.loads(twice) == [{"h_km": 1, "h_km:1": 2}]
+    assert "1  archive written" in rfdb("report", "--zip", "--unset", "report.title")[1]
     assert "no such table" in rfdb("sql", "SELECT * FROM nowhere")[2]
     assert "Did you mean rf_summary?" in rfdb("sql", "SELECT * FROM rfsummary")[2]
     assert "moho_km" in rfdb("sql", "SELECT moho FROM station_results")[2]

@@ -22,7 +22,7 @@ def run(tmp_path):
     return run
 
 
-def test_the_newest_word_on_a_setting_holds(run):
+def test_the_latest_change_to_a_setting_counts(run):
     assert run("[rf]\ngauss_a = 1")["rf.gauss_a"] == 1
     assert run(changes={"rf.gauss_a": "2"})["rf.gauss_a"] == 2
     assert run("[rf]\ngauss_a = 1\nlow_hz = 0.1")["rf.gauss_a"] == 2
@@ -48,6 +48,25 @@ def test_one_station_can_have_its_own_value(run):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_the_file_is_read_as_windows_saves_it(run, encoding):
     assert run("# 30–95°\r\n[rf]\r\ngauss_a = 1\r\n".encode(encoding))["rf.gauss_a"] == 1
+
+
+@pytest.mark.parametrize(
+    ("given", "kept"),
+    [
+        ('The "Kaapvaal"',) * 2,
+        ('"A" or "B"',) * 2,
+        ("Andes'",) * 2,
+        ("'Andes'", "Andes"),
+        (None, ""),
+    ],
+)
+def test_a_text_loses_only_the_quotes_around_all_of_it(given, kept):
+    assert Settings({"report.title": given})["report.title"] == kept
+
+
+@pytest.mark.parametrize("given", ["P,S", "'P,S'", "['P', 'S']", '"P","S"'])
+def test_a_list_may_be_quoted(given):
+    assert Settings({"rf.phases": given})["rf.phases"] == ("P", "S")
 
 
 def test_the_template_uncommented_gives_the_defaults(run):

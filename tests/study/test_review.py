@@ -91,6 +91,21 @@ def test_an_rf_and_an_event_that_disagree_are_refused(study, tmp_path):
         study.flag_from(tmp_path / "d.csv")
 
 
+def test_an_unknown_rf_does_not_flag_its_event_at_every_station(study):
+    with pytest.raises(RfdbError, match="There is no RF 999"):
+        study.flag(rf=999, event=EVENT, reason="a slip of the finger")
+    assert study.decisions().empty
+
+
+def test_the_cells_of_a_dataframe_can_be_passed_back(study):
+    rf_id = study.sql("SELECT rf_id FROM rf_summary").rf_id[0]
+    assert len(study.sql("SELECT 1 FROM rf_summary WHERE rf_id = ?", [rf_id])) == 1
+    assert len(study.sql("SELECT 1 FROM rf_summary WHERE rf_id = :n", {"n": rf_id})) == 1
+    study.flag(rf=rf_id, reason="caf\udce9, as a Latin-1 shell sends it")
+    study.undo(study.decisions().id[0])
+    assert study.decisions().empty
+
+
 def test_a_flag_follows_an_rf_that_has_no_event(tmp_path):
     for number in range(3):
         write_rf(tmp_path / "data", "hk", number)

@@ -1,4 +1,4 @@
-"""Giving results to other tools, and looking after the catalog."""
+"""Giving results to other programs."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -40,15 +40,3 @@ def export(
 ) -> object:
     """Write traces as SAC, results as a table, or a grid as NetCDF."""
     return study.export(what, destination, format=form, map=name, rejected=rejected, **options)
-
-
-@command()
-def check(study: "rfdb.Study") -> object:
-    """Check the catalog's integrity, and that its files are still there."""
-    return study.check()
-
-
-@command()
-def prune(study: "rfdb.Study") -> object:
-    """Drop the results of settings that are no longer in use."""
-    return study.prune()

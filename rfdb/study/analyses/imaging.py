@@ -12,9 +12,9 @@ from rfdb.receiver.imaging.transition_zone import ZonePick, holds_zone
 from rfdb.stages import pipeline
 from rfdb.stages.context import Context
 from rfdb.stages.imaging import ccp, velocity
+from rfdb.study.analyses.velocity import VelocityVerbs
 from rfdb.study.base import Options, PathLike
-from rfdb.study.summary import Summary, summarise
-from rfdb.study.velocity import VelocityVerbs
+from rfdb.study.messages.summary import Summary, summarise
 from rfdb.wording import counted
 
 if TYPE_CHECKING:

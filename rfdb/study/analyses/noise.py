@@ -7,8 +7,8 @@ from rfdb.catalog.noise import progress
 from rfdb.errors import RfdbError, UsageError
 from rfdb.stages.ingest.stage import ingest
 from rfdb.study.base import Narrowing, Options, PathLike, Paths
+from rfdb.study.messages.summary import Summary, summarise
 from rfdb.study.pipeline import PipelineVerbs, existing_paths, update_all
-from rfdb.study.summary import Summary, summarise
 
 if TYPE_CHECKING:
     import obspy

@@ -10,7 +10,7 @@ from rfdb.catalog.report import overview
 from rfdb.catalog.rf import outcomes
 from rfdb.stages import pipeline
 from rfdb.stages.context import Context
-from rfdb.study.why import findings
+from rfdb.study.messages.findings import findings
 from rfdb.wording import agreeing, counted
 
 _NOTHING_LOST = ("doubtful_field", "companion")

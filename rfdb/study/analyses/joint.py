@@ -9,8 +9,8 @@ from rfdb.errors import RfdbError
 from rfdb.stages.context import Context
 from rfdb.stages.joint.curve_files import add_files
 from rfdb.study.base import Options, PathLike, Paths
+from rfdb.study.messages.summary import Summary, summarise
 from rfdb.study.pipeline import PipelineVerbs, existing_paths, update_all
-from rfdb.study.summary import Summary, summarise
 from rfdb.wording import counted
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from rfdb.catalog.noise import progress
 from rfdb.catalog.rf import outcomes
 from rfdb.catalog.rf.outcomes import Cause
 from rfdb.formats.contents import NO_ORIGIN
-from rfdb.study.why import clock_findings
+from rfdb.study.messages.findings import clock_findings
 from rfdb.wording import counted
 
 _MOST_CAUSES = 3

@@ -9,8 +9,8 @@ from rfdb.errors import RfdbError
 from rfdb.stages import pipeline
 from rfdb.stages.context import Context
 from rfdb.study.base import Options, PathLike
+from rfdb.study.messages.summary import Summary, summarise
 from rfdb.study.reporting import ReportingVerbs
-from rfdb.study.summary import Summary, summarise
 from rfdb.wording import counted
 
 if TYPE_CHECKING:

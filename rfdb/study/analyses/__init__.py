@@ -1,0 +1,1 @@
+"""The verbs of the optional analyses, which `rfdb/analyses.py` lists."""

@@ -1,0 +1,1 @@
+"""What the verbs tell the user: summaries, accounts, and why a run gave nothing."""
