@@ -71,6 +71,16 @@ def test_an_export_replaces_only_an_export(study):
         assert mine.read_text("latin-1") == text
 
 
+def test_an_export_whose_cells_were_edited_is_kept(study):
+    study.export("results", path := study.path.with_name("a.csv"))
+    path.write_text(edited := path.read_text().replace(",A,", ",A1,"))
+    with pytest.raises(RfdbError, match="changed since it was exported"):
+        study.export("results", path)
+    assert path.read_text() == edited
+    path.rename("mine.csv")
+    assert study.export("results", path).done == {"stations exported": 1}
+
+
 def test_a_grid_replaces_only_a_grid_of_rfdbs(tmp_path):
     grid = xr.Dataset({"moho_km": ("x", [30.0])})
     grid.assign_attrs(Conventions="CF-1.7").to_netcdf(tmp_path / "a.nc")  # as version 1.0 did
@@ -91,6 +101,14 @@ def test_outputs_are_not_read_back_but_files_among_them_are(study):
         (study.path.parent / folder / "new.csv").write_text("sta,lat,lon\nB,1,2\n")
     assert indexed(study) - before == {"data/new.csv", "rfs/new.csv", "site/stations/new.csv"}
     assert study.ingest("rfs").done["RFs imported"] == 4
+
+
+def test_exports_stay_out_of_a_catalog_that_has_moved(study):
+    study.export("rfs", "data/rfs")
+    (deeper := study.path.with_name("out")).mkdir()
+    moved = Study(study.path.rename(deeper / "catalog.db"))
+    assert "RFs imported" not in moved.ingest(deeper.parent).done
+    assert moved.ingest("data/rfs").done["RFs imported"] == 4
 
 
 def test_moved_results_do_not_outrank_the_headers(study, tmp_path):

@@ -26,7 +26,7 @@ _PLAIN_NAME = re.compile(r"(?!(CON|PRN|AUX|NUL|COM\d|LPT\d)$)([A-Z0-9]{1,2}\.)?[
 
 
 def check_unused(folder: Path) -> None:
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+    if folder.exists() and (not folder.is_dir() or any(folder.glob("[!.]*"))):
         raise RfdbError(f"{folder} is in use, and old files would mix with new: give a new folder.")
 
 

@@ -3,6 +3,7 @@
 from itertools import groupby
 from pathlib import Path
 
+from rfdb.atomic import replacing
 from rfdb.catalog.joint import fits
 from rfdb.catalog.state import station_name
 from rfdb.errors import RfdbError, UsageError
@@ -43,7 +44,7 @@ def _export_cps(context: Context, rows: list[Row], folder: Path) -> None:
     check_unused(folder)
     for name, own in groupby(rows, lambda row: station_name(row["network"], row["station"])):
         layers = [(row["bottom_km"] - row["top_km"], row["vp_km_s"], row["vs_km_s"]) for row in own]
-        with replacing_file(folder / f"{safe_name(name)}.mod") as partial:
+        with replacing(folder / f"{safe_name(name)}.mod") as partial:
             text = as_model96(f"{name}: the mean of rfdb's joint inversion", layers)
             partial.write_text(text, encoding="ascii", newline="\n")
         context.tally.add("models exported")

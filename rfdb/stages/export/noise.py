@@ -3,19 +3,15 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from rfdb.atomic import replacing
 from rfdb.catalog.noise import dispersion, phase_maps, vs_models
 from rfdb.errors import RfdbError, UsageError
 from rfdb.formats.contents import Correlation
 from rfdb.formats.noise.correlations import write_correlation
 from rfdb.formats.tables.result_files import as_csv
 from rfdb.stages.context import Context
-from rfdb.stages.export.files import (
-    NETCDF_ENDINGS,
-    check_unused,
-    export_grid,
-    replacing_file,
-    safe_name,
-)
+from rfdb.stages.export.files import NETCDF_ENDINGS, check_unused, export_grid, safe_name
+from rfdb.stages.export.replacing import replacing_file
 
 
 def correlations_in_scope(context: Context) -> Iterator[tuple[Correlation, float]]:
@@ -37,7 +33,7 @@ def export_correlations(context: Context, folder: Path) -> None:
     check_unused(folder)
     for correlation, distance_km in correlations_in_scope(context):
         name = f"{safe_name(correlation.station_a)}_{safe_name(correlation.station_b)}.sac"
-        with replacing_file(folder / name) as partial:
+        with replacing(folder / name) as partial:
             write_correlation(partial, correlation, distance_km)
         context.tally.add("correlations exported")
     if not context.tally.counts:

@@ -1,11 +1,12 @@
-"""An export replaces an earlier export, and no other file."""
+"""An export replaces an earlier export that is as it was written, and no other file."""
 
+import hashlib
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from rfdb.atomic import replacing
+from rfdb.atomic import replacing, write_atomically
 from rfdb.errors import RfdbError, UsageError
 from rfdb.formats.tables.result_files import is_results_header
 
@@ -20,12 +21,26 @@ def replacing_file(path: Path) -> Iterator[Path]:
     """A hidden path to write to, which becomes `path` unless that is a file of the user's."""
     if path.is_dir():
         raise UsageError(f"{path} is a folder: give the name of a file.")
+    receipt = path.with_name(f".{path.name}.rfdb")  # the checksum of the last export
     with replacing(path) as partial:
         yield partial
-        if path.exists() and path.stat().st_size and not _is_earlier_export(path, partial):
-            raise RfdbError(
-                f"{path} is not an earlier export of this kind: move it, or give another name."
-            )
+        if path.exists() and path.stat().st_size:
+            _check_replaceable(path, partial, receipt)
+        receipt.unlink(missing_ok=True)  # A kill must not leave it beside another export.
+    write_atomically(receipt, _checksum(path))
+
+
+def _check_replaceable(old: Path, new: Path, receipt: Path) -> None:
+    remedy = "move it, or give another name"
+    if not _is_earlier_export(old, new):
+        raise RfdbError(f"{old} is not an earlier export of this kind: {remedy}.")
+    if receipt.exists() and receipt.read_bytes() != _checksum(old):
+        raise RfdbError(f"{old} has been changed since it was exported: {remedy}.")
+
+
+def _checksum(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest().encode()
 
 
 def _is_earlier_export(old: Path, new: Path) -> bool:

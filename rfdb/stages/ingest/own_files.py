@@ -1,5 +1,7 @@
 """Files among the data that are not data: rfdb's own outputs, and those that settings name."""
 
+from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 
 from rfdb.catalog.connection import Catalog
@@ -31,9 +33,23 @@ def remember_export(catalog: Catalog, destination: Path) -> None:
         (Path(stored) / each.relative_to(destination)).as_posix(): each.stat().st_size
         for each in written
     }
-    earlier = catalog.recall(_EXPORTS, {}).items()
-    kept = {path: each for path, each in earlier if (catalog.folder / path).exists()}
-    catalog.remember(_EXPORTS, kept | {stored: sizes})
+    catalog.remember(_EXPORTS, _exports(catalog, files.roots(catalog)) | {stored: sizes})
+
+
+def _exports(catalog: Catalog, roots: Iterable[str]) -> dict[str, dict[str, int]]:
+    """Those that are still there, under the paths that they have now."""
+    return {
+        place: {place + path.removeprefix(destination): size for path, size in sizes.items()}
+        for destination, sizes in catalog.recall(_EXPORTS, {}).items()
+        if (place := _present_path(catalog, destination, roots))
+    }
+
+
+def _present_path(catalog: Catalog, stored: str, roots: Iterable[str]) -> str | None:
+    """A catalog that has moved may have left the file in a root, or in a folder above one."""
+    above = (each for root in sorted(roots) for each in (Path(root), *Path(root).parents))
+    places = (catalog.folder / folder / stored for folder in chain([Path()], above))
+    return next((files.stored_path(catalog, each) for each in places if each.exists()), None)
 
 
 class OwnFiles:
@@ -43,7 +59,7 @@ class OwnFiles:
         catalog = context.catalog
         self.in_sites: set[str] = set()
         self.exported: dict[str, int] = {}
-        for destination, sizes in catalog.recall(_EXPORTS, {}).items():
+        for destination, sizes in _exports(catalog, roots).items():
             if not any(is_under(root, destination) for root in roots):
                 self.exported |= sizes
         self.settings: dict[str, str] = {}
