@@ -45,16 +45,15 @@ def is_archive(head: bytes, name: str) -> bool:
 
 
 def members(path: str) -> Iterator[tuple[str, bytes]]:
-    """The name and content of each file in an archive, one in memory at a time."""
+    """The name and content of each file in an archive, one in memory at a time.
+
+    A name comes again if the file was updated in the archive. The last one then holds.
+    """
     with Path(path).open("rb") as stream:
         size_bytes = os.fstat(stream.fileno()).st_size
         budget = _Budget(max(2 * MAX_MEMBER_BYTES, MAX_EXPANSION * size_bytes), MAX_MEMBERS)
-        seen = set()
         try:
-            for name, content in _unpack(stream, Path(path).name, 0, budget):
-                if name not in seen:
-                    seen.add(name)
-                    yield name, content
+            yield from _unpack(stream, Path(path).name, 0, budget)
         except (*_DAMAGE, tarfile.TarError, zipfile.BadZipFile) as error:
             detail = f"the archive is cut short, damaged or encrypted ({error}): get it again"
             raise UnusableError("damaged", detail) from None

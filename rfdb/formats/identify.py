@@ -88,14 +88,14 @@ def _content(path: str) -> Iterator[bytes]:
 
 
 def _read_archive(path: str, dialect: str) -> list[Contents]:
-    parts = []
+    parts = {}
     try:
         for member, content in archives.members(path):
-            parts.append(read_content(content, member.rpartition("/")[2], dialect, path, member))
-            parts[-1].member = member
+            parts[member] = read_content(content, member.rpartition("/")[2], dialect, path, member)
+            parts[member].member = member
     except UnusableError as error:
-        parts.append(Contents(problems=[(error.reason, str(error))]))
-    return parts or [Contents(problems=[("empty", "the archive holds no files")])]
+        return [*parts.values(), Contents(problems=[(error.reason, str(error))])]
+    return list(parts.values()) or [Contents(problems=[("empty", "the archive holds no files")])]
 
 
 def _vertical(contents: Contents, location: str) -> Contents:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import PurePath
 from typing import NamedTuple
 
 from rfdb.formats.contents import Contents, UnusableError
@@ -26,8 +27,10 @@ class Source:
 
     @property
     def location(self) -> str:
-        """The name with the folders that lead to it."""
-        return self.member or self.path or self.name
+        """The name with its folders, as it would be if any archive were unpacked in place."""
+        if self.member:
+            return str(PurePath(self.path).parent / self.member)
+        return self.path or self.name
 
     @property
     def file(self) -> str | bytes:
