@@ -1,13 +1,13 @@
 """Local Rayleigh-wave velocities: curves by station, a lone curve, and maps."""
 
 import re
-from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from rfdb.errors import RfdbError
+from rfdb.formats.noise.conventions import POSSIBLE_KM_S, named_period_s
 from rfdb.formats.tables.spellings import (
     LATITUDE,
     LONGITUDE,
@@ -44,9 +44,7 @@ _COLUMNS = {
 }
 # fmt: on
 _SPEEDS = ("phase", "group", "velocity")
-_POSSIBLE_KM_S = (0.03, 7.0)
 _LARGEST_ERROR_KM_S = 10.0
-_PERIOD_IN_NAME = re.compile(r"(?<![\d.])(?<!\d[_,p])(\d+(?:[.p]\d+)?) ?s(?:ec)?(?![a-z])")
 _GEOCENTRIC = 0.993306  # tan of a geocentric latitude over that of the geographic one
 
 
@@ -66,6 +64,22 @@ class LocalVelocities(NamedTuple):
     is_group: np.ndarray
 
 
+class _Owner(NamedTuple):
+    """Whose a velocity is: a station's, that of a place on a map, or by default nobody's."""
+
+    station: str = ""
+    latitude: float | None = None
+    longitude: float | None = None
+
+
+class _Row(NamedTuple):
+    owner: _Owner
+    period_s: float | None
+    velocity_km_s: float
+    error_km_s: float | None
+    is_group: bool
+
+
 def read_curves(path: Path) -> LocalVelocities:
     """The fundamental mode's phase and group velocities in a file."""
     with path.open("rb") as file:
@@ -80,15 +94,16 @@ def read_curves(path: Path) -> LocalVelocities:
         raise RfdbError(
             f"{path.name} has no velocity of the fundamental Rayleigh mode: give those."
         )
-    stations, *numbers, is_group = zip(*rows, strict=True)
-    latitude, longitude, period_s, velocity, error = np.array(numbers, dtype=float)
+    owners, *measures, is_group = zip(*rows, strict=True)
+    stations, *places = zip(*owners, strict=True)
+    latitude, longitude, period_s, velocity, error = np.array([*places, *measures], dtype=float)
     return LocalVelocities(
         np.array(stations), latitude, longitude, period_s, velocity, error, np.array(is_group)
     )
 
 
 def _problem(period_s: float | None, velocity: float, error: float | None) -> str:
-    if not _POSSIBLE_KM_S[0] <= velocity <= _POSSIBLE_KM_S[1]:
+    if not POSSIBLE_KM_S[0] <= velocity <= POSSIBLE_KM_S[1]:
         return "is no velocity in km/s: leave a missing one blank, or give the unit in the heading"
     if period_s is None or not 0 < period_s < np.inf:
         return "has no period above 0: fill it in"
@@ -97,7 +112,7 @@ def _problem(period_s: float | None, velocity: float, error: float | None) -> st
     return ""
 
 
-def _surf96_rows(path: Path) -> list[tuple]:
+def _surf96_rows(path: Path) -> list[_Row]:
     """Lines of wave, kind, flag, mode, period, velocity and error."""
     rows = []
     for number, cells in enumerate(map(str.split, decode_text(path).split("\n")), 1):
@@ -110,11 +125,11 @@ def _surf96_rows(path: Path) -> list[tuple]:
             if problem:
                 raise RfdbError(f"{path.name}, line {number} {problem}.")
             if mode == 0:
-                rows.append(("", None, None, period_s, velocity, error, cells[2] == "U"))
+                rows.append(_Row(_Owner(), period_s, velocity, error, cells[2] == "U"))
     return rows
 
 
-def _pixel_rows(path: Path, head: str) -> list[tuple]:
+def _pixel_rows(path: Path, head: str) -> list[_Row]:
     """Ekström's maps: geocentric latitude, longitude, pixel size, and percent from a reference."""
     fields = dict(re.findall(r"^#(\w+):\s*(\S+)", head, re.MULTILINE))
     if fields.get("WHAT") != "RPV" or fields.get("UNIT") != "PERCENT":
@@ -126,16 +141,11 @@ def _pixel_rows(path: Path, head: str) -> list[tuple]:
         raise RfdbError(f"{path.name} is a damaged pixel map: fetch it again.") from None
     latitude = np.degrees(np.arctan(np.tan(np.radians(latitude)) / _GEOCENTRIC))
     nodes = zip(latitude, longitude, reference * (1 + percent / 100), strict=True)
-    return [("", north, east, period_s, velocity, None, False) for north, east, velocity in nodes]
-
-
-def _named_period_s(name: str) -> float | None:
-    found = _PERIOD_IN_NAME.findall(name.lower())
-    return float(found[0].replace("p", ".")) if len(found) == 1 else None
+    return [_Row(_Owner("", *place), period_s, velocity, None, False) for *place, velocity in nodes]
 
 
 def _find_table(path: Path) -> Table:
-    by_name = _named_period_s(path.name) is not None
+    by_name = named_period_s(path.name) is not None
     try:
         return read_table(path, _COLUMNS, [_SPEEDS, *[("period", "frequency")] * (not by_name)])
     except MissingColumnsError:
@@ -153,31 +163,27 @@ def _periods_s(table: Table, name: str) -> list[float | None]:
         return table.numbers("period", TO_SECONDS)
     if "frequency" in table:
         return [each and 1 / each for each in table.numbers("frequency", TO_HZ)]
-    return [_named_period_s(name)] * len(table)
+    return [named_period_s(name)] * len(table)
 
 
-def _owners(table: Table) -> list[tuple]:
-    """Each row's station, latitude and longitude."""
+def _owners(table: Table) -> list[_Owner]:
     if any(key in table for key in STATION_KEYS):
         codes = station_codes(table)
         if "" in codes:
             key = next(key for key in STATION_KEYS if key in table)
             raise table.error(key, codes.index(""), "names no station: fill it in")
         pairs = zip(table.texts("net"), codes, strict=True)
-        return [
-            (f"{net}.{code}" if net and "." not in code else code, None, None)
-            for net, code in pairs
-        ]
+        return [_Owner(f"{net}.{code}" if net and "." not in code else code) for net, code in pairs]
     if "latitude" not in table or "longitude" not in table:
-        return [("", None, None)] * len(table)
+        return [_Owner()] * len(table)
     places = list(zip(table.degrees("latitude"), table.degrees("longitude"), strict=True))
     for row, (north, east) in enumerate(places):
         if north is None or east is None or abs(north) > 90 or abs(east) > 360:
             raise table.error("latitude", row, "is not part of a place in degrees: check both")
-    return [("", *place) for place in places]
+    return [_Owner("", *place) for place in places]
 
 
-def _table_rows(table: Table, name: str) -> list[tuple]:
+def _table_rows(table: Table, name: str) -> list[_Row]:
     words = re.findall("[a-z]+", name.lower())
     if "love" in words and "wave" not in table:
         raise NoCurveError(f"{name} is named for Love waves, which are not used: give Rayleigh's.")
@@ -199,8 +205,9 @@ def _table_rows(table: Table, name: str) -> list[tuple]:
             kind = is_group
             if column == "velocity" and (said := re.search(r"group|phase|^[uc]$", waves[row])):
                 kind = said[0] in ("group", "u")
-            rows.append((*owners[row], periods_s[row], velocity, errors[row], kind))
-    if rows and rows[0][:2] == ("", None) and max(Counter((r[3], r[6]) for r in rows).values()) > 1:
+            rows.append(_Row(owners[row], periods_s[row], velocity, errors[row], kind))
+    unowned = [(each.period_s, each.is_group) for each in rows if each.owner == _Owner()]
+    if len(set(unowned)) < len(unowned):
         raise NoCurveError(
             f"{name} gives a period more than once, but no station or place: add a column station. "
             "Velocities between pairs of stations go to `rfdb noise run`."

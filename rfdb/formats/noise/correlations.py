@@ -8,6 +8,7 @@ import numpy as np
 
 from rfdb.formats.contents import Correlation, UnusableError
 from rfdb.formats.metadata import fields
+from rfdb.formats.noise.conventions import place_name
 from rfdb.formats.rfs import dialects
 from rfdb.formats.waveforms.sac import Header
 
@@ -64,11 +65,6 @@ def horizontal_in(location: str) -> str | None:
     folder, _, name = location.replace("\\", "/").rpartition("/")
     words = [folder.rpartition("/")[2], *re.split(r"[\W_]+", PAIR_NAME.sub(" ", name, 1))]
     return next((word for word in words if re.fullmatch(r"(?!ZZ)([ZRT]{2}|[ZNE]{2})", word)), None)
-
-
-def place_name(latitude: float, longitude: float) -> str:
-    """What a station is called where a file gives only its place."""
-    return f"{latitude:.4f},{longitude:.4f}"
 
 
 def _station_names(

@@ -13,8 +13,7 @@ from pathlib import Path, PurePosixPath
 from rfdb.formats import archives
 from rfdb.formats.contents import MISSING_PART, Contents, PathVelocity, UnusableError
 from rfdb.formats.metadata import fields
-from rfdb.formats.noise.correlations import place_name
-from rfdb.formats.noise.velocity_tables import check_velocity
+from rfdb.formats.noise.conventions import check_velocity, place_name
 from rfdb.formats.reader import Source
 from rfdb.formats.text import decode_text
 
@@ -34,7 +33,11 @@ def is_input(source: Source) -> bool:
 
 def point_to_table(source: Source, contents: Contents) -> None:
     detail = "it is DSurfTomo's input file, which gives the periods of the table beside it"
-    raise UnusableError("companion", detail)
+    contents.problems.append(("companion", detail))
+    contents.notes.append(
+        f"{source.name} gives the periods of DSurfTomo's table. If they have changed since the "
+        "table was read, `rfdb compute --redo ingest` applies them."
+    )
 
 
 def scan(source: Source, contents: Contents) -> None:
@@ -91,7 +94,8 @@ def _periods_s(source: Source, contents: Contents) -> list[float]:
         raise UnusableError(MISSING_PART, detail)
     ((periods_s, name),) = chosen.items()
     if not lists[True]:
-        contents.notes.append(f"Its periods are taken from {name}, which names another table.")
+        note = f"The periods of {source.name} are taken from {name}, which names another table."
+        contents.notes.append(note)
     return list(periods_s)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from rfdb.formats.contents import Contents, Correlation, PathVelocity, UnusableError
 from rfdb.formats.metadata import fields
-from rfdb.formats.noise.correlations import check_samples, horizontal_in, place_name
-from rfdb.formats.noise.velocity_tables import check_velocity
+from rfdb.formats.noise.conventions import check_velocity, place_name, stated_error_km_s
+from rfdb.formats.noise.correlations import check_samples, horizontal_in
 from rfdb.formats.reader import Source
 
 _NUMBER = r"(?:[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?|NaN)"
@@ -84,7 +84,7 @@ def _add_curve(rows: np.ndarray, a: Place, b: Place, source: Source, contents: C
         except UnusableError as error:
             contents.problems.append(("bad_table", f"line {number}: {error}"))
             continue
-        error_km_s = more[0] if len(more) == 2 and more[0] > 0 else None
+        error_km_s = stated_error_km_s(more[0]) if len(more) == 2 else None
         contents.velocities.append(PathVelocity(*a, *b, period_s, phase_km_s, error_km_s))
     if not contents.velocities and not contents.problems:
         raise UnusableError("empty", "no velocity was picked on this path")

@@ -7,7 +7,12 @@ import numpy as np
 from rfdb.earth.geodesy import distance_km
 from rfdb.formats.contents import Contents, PathVelocity, UnusableError
 from rfdb.formats.metadata import fields
-from rfdb.formats.noise.correlations import place_name
+from rfdb.formats.noise.conventions import (
+    check_velocity,
+    named_period_s,
+    place_name,
+    stated_error_km_s,
+)
 from rfdb.formats.tables.parsing.texts import TableText
 from rfdb.formats.tables.spellings import names_places
 from rfdb.formats.tables.table import TO_HZ, TO_KM_S, TO_SECONDS, Table, find_table
@@ -42,12 +47,10 @@ _COLUMNS = {
 }
 # fmt: on
 _ENDS = tuple(_COLUMNS)[:4]
-_PERIOD_IN_NAME = re.compile(r"(?<![\d.])(?<!\d[_,p])(\d+(?:[.p]\d+)?) ?s(?:ec)?(?![a-z])")
 # In any column of words, these mark a row as not for the maps.
 _OTHER_WAVE = re.compile(r"love|group( vel\w*)?|tt|overtone")
 _REJECTED = re.compile(r"reject(ed)?|bad|discard(ed)?|outlier")
 _NO, _YES = ("0", "false", "no", "n"), ("1", "true", "yes", "y")
-_POSSIBLE_KM_S = (0.03, 7.0)
 
 
 def read_velocities(text: TableText, contents: Contents) -> bool:
@@ -80,8 +83,7 @@ def read_velocities(text: TableText, contents: Contents) -> bool:
 
 def _periods_s(table: Table) -> tuple[list[float | None], bool]:
     """Each row's period, and whether a column gives it and not the file's name."""
-    in_name = _PERIOD_IN_NAME.findall(table.name.lower())
-    named_s = float(in_name[0].replace("p", ".")) if len(in_name) == 1 else None
+    named_s = named_period_s(table.name)
     if "period" in table:
         return table.numbers("period", TO_SECONDS), True
     if "frequency" in table:
@@ -146,7 +148,7 @@ def _read_paths(table: Table, contents: Contents) -> None:
         )
         contents.problems.append(("bad_table", detail))
     for row in range(len(table)):
-        period_s, phase_km_s, *others = measured[row]
+        period_s, phase_km_s, error_km_s, *others = measured[row]
         if phase_km_s is None or is_other[row] or is_rejected[row]:
             continue
         try:
@@ -157,23 +159,8 @@ def _read_paths(table: Table, contents: Contents) -> None:
             contents.problems.append(("bad_table", f"line {table.lines[row]}: {error}"))
             continue
         name_a, name_b = names[row][0] or place_name(*first), names[row][1] or place_name(*second)
-        contents.velocities.append(
-            PathVelocity(name_a, *first, name_b, *second, period_s, phase_km_s, *others)
-        )
-
-
-def check_velocity(phase_km_s: float, period_s: float | None, has_length: bool = True) -> None:
-    if phase_km_s < _POSSIBLE_KM_S[0]:
-        detail = f"{phase_km_s:g} km/s is no phase velocity: leave a missing one blank"
-    elif not phase_km_s <= _POSSIBLE_KM_S[1]:
-        detail = f"{phase_km_s:g} km/s is no phase velocity: if in m/s, head it 'velocity (m/s)'"
-    elif not period_s or period_s < 0:
-        detail = "the period must be above 0: fill it in"
-    elif not has_length:
-        detail = "both ends are at one place: correct them"
-    else:
-        return
-    raise UnusableError("bad_table", detail)
+        measures = period_s, phase_km_s, stated_error_km_s(error_km_s), *others
+        contents.velocities.append(PathVelocity(name_a, *first, name_b, *second, *measures))
 
 
 def _read_surf96(lines: list[str], name: str, contents: Contents) -> None:
@@ -187,9 +174,8 @@ def _read_surf96(lines: list[str], name: str, contents: Contents) -> None:
                 detail = f"line {number} has no usable period, velocity and error: correct it"
                 contents.problems.append(("bad_table", detail))
                 continue
-            contents.velocities.append(
-                PathVelocity(name, None, None, "", None, None, period_s, phase_km_s, error_km_s)
-            )
+            measures = period_s, phase_km_s, stated_error_km_s(error_km_s)
+            contents.velocities.append(PathVelocity(name, None, None, "", None, None, *measures))
     if not contents.velocities:
         detail = "it holds no fundamental Rayleigh phase velocity (R C, mode 0), and only those do"
         raise UnusableError("bad_table", detail)

@@ -1,5 +1,6 @@
 """The files of EGFAnalysisTimeFreq and DSurfTomo, and poles and zeros in their many forms."""
 
+import gzip
 import zipfile
 
 import numpy as np
@@ -18,6 +19,14 @@ def test_a_correlation_in_text_has_both_lags():
     (found,) = read_content((PLACES + rows).encode(), "ZZ_A1-B2_30d.dat").correlations
     assert found[:8] == ("A1", 25.1485, 121.5111, "B2", 25.1585, 121.4769, 30, 0.02)
     assert np.frombuffer(found.samples, "<f4").tolist() == list(range(-49, 50))
+
+
+def test_a_packed_correlation_is_known_as_horizontal_by_its_folder(tmp_path):
+    rows = "".join(f"{n} {n} {-n}\n" for n in range(50))
+    (path := tmp_path / "TT" / "A1-B2.dat.gz").parent.mkdir()
+    path.write_bytes(gzip.compress((PLACES + rows).encode()))
+    (found,) = read_file(str(path)).parts
+    assert not found.correlations and found.problems[0][0] == "not_vertical"
 
 
 def test_the_text_and_the_sac_of_a_real_correlation_agree(reference_data):
@@ -53,6 +62,7 @@ def test_dsurftomo_takes_its_periods_from_the_input_that_names_it(tmp_path):
         found = read_file(str(path)).parts[0]
         assert [each[4:8] for each in found.velocities] == [(22.8, 101.0, 7.5, 2.878)]
         assert [detail[:12] for _, detail in found.problems] == ["rows of Love", "line 3: both"]
+    assert "--redo ingest" in read_file(str(tmp_path / "para.in")).parts[0].notes[0]
 
 
 ROOTS = "POLES 2\n-0.1 0.1\n-0.1 -0.1\n"

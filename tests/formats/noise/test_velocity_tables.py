@@ -52,3 +52,8 @@ def test_a_heading_may_name_another_kind_of_velocity(kind, message):
     text = f"lat1,lon1,lat2,lon2,period,velocity ({kind})\n36,-119,37,-118,8,3.2"
     found = read_content(text.encode(), "t.csv")
     assert not found.velocities and message in found.problems[0][1]
+
+
+@pytest.mark.parametrize(("cell", "error_km_s"), [(0.02, 0.02), (-1, None), (999, None)])
+def test_a_placeholder_is_no_error(cell, error_km_s):
+    assert read("8s.csv", "error", cell).velocities[0].phase_err_km_s == error_km_s
