@@ -1,11 +1,14 @@
 """The rarer formats and layouts."""
 
 import copy
+import io
+import tarfile
 
 import numpy as np
 import obspy
 import pytest
 
+from rfdb.formats.archives import read_member
 from rfdb.formats.identify import read_content, read_file
 from rfdb.formats.waveforms.segments import SpanRef
 from rfdb.formats.waveforms.windows import read_window
@@ -77,3 +80,28 @@ def test_real_metadata_read_as_in_obspy(reference_data):
         assert report[:5] == pytest.approx(
             (*peer, event.preferred_magnitude().mag), abs=1e-5, rel=0
         )
+
+
+def test_the_last_version_of_a_file_in_an_archive_holds(tmp_path):
+    with tarfile.open(path := tmp_path / "a.tar", "w") as archive:
+        for text in (b"sta,lat,lon\nA,1,2", b"sta,lat,lon\nA,3,4"):  # as `tar -u` leaves them
+            (info := tarfile.TarInfo("stations.csv")).size = len(text)
+            archive.addfile(info, io.BytesIO(text))
+    (part,) = read_file(str(path)).parts
+    assert part.positions[0].latitude == 3 and read_member(str(path), "stations.csv") == text
+
+
+def test_a_placeholder_is_no_elevation_in_any_format(tmp_path):
+    site, quake = study.SITES[0]._replace(elevation_m=-9999), study.QUAKES[0]
+    study.write_stations(tmp_path / "xml", sites=[site])
+    study.sac_trace(study.record(site, quake)[0], site, quake).write(str(tmp_path / "sac"))
+    (tmp_path / "csv").write_text("sta,lat,lon,water depth\nA,1,2,-9999")
+    for path in tmp_path.iterdir():
+        assert read_file(str(path)).parts[0].positions[0].elevation_m is None
+
+
+def test_inclinations_are_known_although_one_is_blank():
+    rows = [f"A,1,2,BH{each}" for each in ("Z,0,0", "N,0,90", "E,90,90", "X,,")]
+    text = "\n".join(["sta,lat,lon,channel,azimuth,dip", *rows])
+    dips = [each.dip_deg for each in read_content(text.encode(), "a.csv").channels]
+    assert dips == [-90, 0, 0, None]

@@ -7,6 +7,7 @@ from rfdb.formats.contents import UnusableError
 
 DEEPEST_KM = 800.0
 HIGHEST_KM = 9.0
+PLACEHOLDERS = (-999, -9999, -12345)  # of a depth or an elevation that is not known
 EARLIEST_TIME, LATEST_TIME = -2.3e9, 7.3e9  # about 1897 and 2201
 
 
@@ -64,8 +65,10 @@ def event_magnitude(magnitude: float | None) -> float | None:
 
 
 def station_elevation_m(elevation_m: float | None) -> float | None:
-    """None for placeholders such as -12345 and 99999."""
-    return elevation_m if elevation_m is not None and -11000 < elevation_m < 8900 else None
+    """None for placeholders such as -9999 and 99999."""
+    if elevation_m is None or elevation_m in PLACEHOLDERS:
+        return None
+    return elevation_m if -11000 < elevation_m < 8900 else None
 
 
 def may_be_km(elevation: float) -> bool:

@@ -9,11 +9,14 @@ import numpy as np
 from rfdb.earth.models import vp_from_vs
 from rfdb.earth.volume_models import GridModel
 from rfdb.errors import RfdbError
-from rfdb.formats.models.model_tables import NAMES, read_model_table
+from rfdb.formats.models.model_tables import NAMES, StatedModel, read_model_table
 from rfdb.formats.tables.table import TO_KM, TO_KM_S
 
 _NETCDF_MAGIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
-_DEEPEST_KM = 1000.0
+_DEEPEST_KM = 1000.0  # What lies below is not kept.
+_EARTH_KM, _FASTEST_KM_S = 6400, 15
+_SURELY_M_S = 100
+_MOST_VPVS, _DEEPEST_BASIN_KM = 2.8, 20  # Only sediments have a higher ratio.
 _HARD_ROCK_VP_KM_S, _HARD_ROCK_MOST_VPVS = 6.0, 2.15
 _LEAST_VPVS = 1.42  # Poisson's ratio is 0 there, and Vs over density is about 1.3.
 
@@ -31,7 +34,7 @@ def read_model(path: Path) -> GridModel:
             f"The depths in {path.name} do not increase: give depth, Vp and Vs from the top down, "
             "or head the first column 'thickness'."
         )
-    if depth_km[-1] > 6400:
+    if depth_km[-1] > _EARTH_KM:
         raise RfdbError(f"The depths in {path.name} reach {depth_km[-1]:g}: give km, not metres.")
     keep = slice(np.searchsorted(depth_km, _DEEPEST_KM) + 1)
     depth_km, vs = depth_km[keep], vs[..., keep]
@@ -46,12 +49,12 @@ def _check_velocities(name: str, depth_km: np.ndarray, vp: np.ndarray, vs: np.nd
     if not solid.any():
         raise RfdbError(f"{name} has no Vs above zero: give velocities in km/s.")
     fastest = max(vp[solid].max(), vs[solid].max())
-    if fastest > 100:
+    if fastest > _SURELY_M_S:
         raise RfdbError(f"The velocities in {name} reach {fastest:g}, as if in m/s: give km/s.")
-    if np.any(vs < 0) or fastest > 15:
+    if np.any(vs < 0) or fastest > _FASTEST_KM_S:
         raise RfdbError(
-            f"{name} has velocities outside 0–15 km/s: give absolute velocities, not anomalies, "
-            "and check the order of the columns."
+            f"{name} has velocities outside 0–{_FASTEST_KM_S} km/s: give absolute velocities, not "
+            "anomalies, and check the order of the columns."
         )
     wrong = np.argwhere(solid & (vs >= vp))
     if len(wrong):
@@ -60,9 +63,12 @@ def _check_velocities(name: str, depth_km: np.ndarray, vp: np.ndarray, vs: np.nd
             f"In {name}, Vs ({vs[at]:g}) is not below Vp ({vp[at]:g}) at {depth_km[at[-1]]:g} km: "
             "check the order of the columns."
         )
-    if np.median(vp[solid] / vs[solid]) > 2.8 and depth_km[-1] > 20:
-        raise RfdbError(f"In {name}, Vp/Vs is mostly above 2.8: give Vs, not the ratio Vp/Vs.")
-    if np.median(vp[solid] / vs[solid]) < _LEAST_VPVS:
+    usual_vpvs = np.median(vp[solid] / vs[solid])
+    if usual_vpvs > _MOST_VPVS and depth_km[-1] > _DEEPEST_BASIN_KM:
+        raise RfdbError(
+            f"In {name}, Vp/Vs is mostly above {_MOST_VPVS}: give Vs, not the ratio Vp/Vs."
+        )
+    if usual_vpvs < _LEAST_VPVS:
         raise RfdbError(
             f"In {name}, Vp/Vs is mostly below {_LEAST_VPVS}, as if the columns were Vs and the "
             "density: head them depth, vs and rho, or check their order."
@@ -75,7 +81,7 @@ def _check_velocities(name: str, depth_km: np.ndarray, vp: np.ndarray, vs: np.nd
         )
 
 
-def _netcdf(path: Path) -> tuple[Any, ...]:
+def _netcdf(path: Path) -> StatedModel:
     import xarray
 
     try:
@@ -112,4 +118,5 @@ def _netcdf(path: Path) -> tuple[Any, ...]:
         raise RfdbError(
             f"The velocities in {path.name} must vary with latitude, longitude and depth alone."
         ) from None
-    return *(axis[order] for axis, order in zip(axes, orders, strict=True)), vp, vs
+    in_order = (axis[order] for axis, order in zip(axes, orders, strict=True))
+    return StatedModel._make((*in_order, vp, vs))

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,8 +47,17 @@ _NEAR_SURFACE_KM, _BELOW_ANY_CRUST_KM, _SLOWEST_MANTLE_KM_S = 1.0, 300.0, 7.3
 _ONE_PLACE = np.zeros(1)
 
 
-def read_model_table(path: Path) -> tuple[Any, ...]:
-    """Latitudes, longitudes, depths, and Vp and Vs on their grid."""
+class StatedModel(NamedTuple):
+    """As a file gives it, unchecked. The velocities are by latitude, longitude and depth."""
+
+    latitude: np.ndarray
+    longitude: np.ndarray
+    depth_km: np.ndarray
+    vp_km_s: np.ndarray | None
+    vs_km_s: np.ndarray
+
+
+def read_model_table(path: Path) -> StatedModel:
     table, described = _table(path)
     _name_tops_and_bottoms(table)
     vertical = next((name for name in _VERTICALS if name in table), None)
@@ -94,7 +103,7 @@ def read_model_table(path: Path) -> tuple[Any, ...]:
         bottoms_km = np.cumsum(depth_km) if vertical == "thickness" else depth_km
         tops_km = depth_km if vertical == "top" else np.append(0, bottoms_km[:-1])
         depth_km, vp, vs = _as_layers(tops_km, vp, vs)
-    return _ONE_PLACE, _ONE_PLACE, depth_km, vp[None, None], vs[None, None]
+    return StatedModel(_ONE_PLACE, _ONE_PLACE, depth_km, vp[None, None], vs[None, None])
 
 
 def _table(path: Path) -> tuple[Table, str]:
@@ -158,7 +167,7 @@ def _gridded(
     vp: np.ndarray,
     vs: np.ndarray,
     vertical: str,
-) -> tuple[Any, ...]:
+) -> StatedModel:
     longitude = wrap_deg(longitude, centre(latitude, longitude)[1]).round(6)
     found = [np.unique(axis, return_inverse=True) for axis in (latitude, longitude, depth_km)]
     axes, indices = zip(*found, strict=True)
@@ -170,4 +179,4 @@ def _gridded(
     cubes = np.full((2, *shape), np.nan)
     cubes[0][indices], cubes[1][indices] = vp, vs
     columns = _as_layers(axes[2], *cubes) if vertical == "top" else (axes[2], *cubes)
-    return axes[0], axes[1], *columns
+    return StatedModel(axes[0], axes[1], *columns)

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from rfdb.errors import RfdbError
+from rfdb.formats.metadata.fields import PLACEHOLDERS
 from rfdb.formats.models.earth_models import is_netcdf
 from rfdb.formats.tables.spellings import LATITUDE, LONGITUDE
 from rfdb.formats.tables.table import TO_KM, read_table
@@ -30,11 +31,14 @@ def read_moho(path: Path) -> np.ndarray:
         points = np.array([*places, table.numbers("moho", TO_KM)], dtype=float).T
     points = points[np.isfinite(points).all(axis=1)]
     points[:, 2] = np.abs(points[:, 2])
-    points = points[(points[:, 2] >= _POSSIBLE_KM[0]) & (points[:, 2] <= _POSSIBLE_KM[1])]
-    if not len(points) or np.abs(points[:, 0]).max() > 90:
+    least_km, most_km = _POSSIBLE_KM
+    n_depths = len(np.unique(points[:, 2]))  # Distinct, as a placeholder may fill most of a grid.
+    points = points[(points[:, 2] >= least_km) & (points[:, 2] <= most_km)]
+    is_of_another_kind = 2 * len(np.unique(points[:, 2])) < n_depths - len(PLACEHOLDERS)
+    if not len(points) or is_of_another_kind or np.abs(points[:, 0]).max() > 90:
         raise RfdbError(
-            f"{path.name} has no Moho between 3 and 100 km at a place on Earth: check the order of "
-            "the columns, and that depths are in km."
+            f"{path.name} has no Moho between {least_km} and {most_km} km at most of its places: "
+            "check the order of the columns, that places are in degrees, and that depths are in km."
         )
     if table is not None:
         if 2 * len(np.unique(points[:, :2], axis=0)) <= len(np.unique(points, axis=0)):

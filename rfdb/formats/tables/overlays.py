@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from rfdb.errors import RfdbError
-from rfdb.formats.metadata.fields import HIGHEST_KM, may_be_km
+from rfdb.formats.metadata.fields import DEEPEST_KM, HIGHEST_KM, may_be_km
 from rfdb.formats.tables.spellings import ELEVATION, EVENT_DEPTH, LATITUDE, LONGITUDE
 from rfdb.formats.tables.table import TO_KM, TO_METRES, TO_MGAL, read_table
 
@@ -26,8 +26,9 @@ def read_overlay(path: Path, kind: str) -> np.ndarray:
     points = np.array(columns, dtype=float).T
     for row in np.flatnonzero(np.abs(points[:, 0]) > 90).tolist():
         raise table.error("latitude", row, "is beyond 90°: check the order of the columns")
-    for row in np.flatnonzero(points[:, 2] > 800).tolist() if kind == "earthquakes" else ():
-        raise table.error(value, row, "is below 800 km: if in metres, head it 'depth (m)'")
+    for row in np.flatnonzero(points[:, 2] > DEEPEST_KM).tolist() if kind == "earthquakes" else ():
+        remedy = "if in metres, head it 'depth (m)'"
+        raise table.error(value, row, f"is below {DEEPEST_KM:g} km: {remedy}")
     points = points[np.isfinite(points).all(axis=1)]
     if not len(points):
         raise RfdbError(f"{path.name} has no row with a latitude, longitude and {value}: fill one.")

@@ -29,9 +29,7 @@ def _index_workbook(source: Source, contents: Contents) -> bool:
         except RfdbError as error:
             detail = str(error) if str(error).endswith(".") else f"{text.name}: {error}."
             sheet = Contents(problems=[(getattr(error, "reason", "bad_table"), detail)])
-        for name, found in vars(sheet).items():
-            if isinstance(found, list):
-                getattr(contents, name).extend(found)
+        contents.extend(sheet)
     return is_read or bool(contents.problems)
 
 

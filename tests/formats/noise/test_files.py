@@ -121,3 +121,14 @@ def test_a_path_may_name_the_component(location, expected):
 def test_a_period_is_taken_from_a_name_only_where_it_is_certain(name, period_s):
     rows = b"lat1,lon1,lat2,lon2,c,wave\n1,2,3,4,3.1,Rayleigh\n1,2,3,4,3.5,Love\n"
     assert [each[6:8] for each in read_content(rows, name).velocities] == [(period_s, 3.1)]
+
+
+def test_a_grid_that_is_mostly_no_moho_is_refused(tmp_path):
+    def read(values):
+        places = {"lat": [5], "lon": np.arange(len(values))}
+        xarray.Dataset({"z": (("lat", "lon"), [values])}, places).to_netcdf(tmp_path / "z.nc")
+        return read_moho(tmp_path / "z.nc")
+
+    assert read([-9999] * 20 + [0, 35]).tolist() == [[5, 21, 35]]
+    with pytest.raises(RfdbError, match="at most of its places"):
+        read(np.arange(0, 2000, 50))  # the topography, in metres

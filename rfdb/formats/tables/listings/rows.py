@@ -9,7 +9,6 @@ from rfdb.formats.tables.parsing.columns import Column, Values
 from rfdb.formats.tables.parsing.numbers import is_number
 from rfdb.formats.tables.table import Table
 
-PLACEHOLDERS = (-999, -9999, -12345)  # of a depth or an elevation that is not known
 _NOT_MINUTES = re.compile(r"freq|rate|id$|mag|depth|vp|err|rms|gap|count|number")
 
 

@@ -15,13 +15,12 @@ from rfdb.formats.contents import (
 from rfdb.formats.metadata import fields
 from rfdb.formats.metadata.instruments import gain_per_metre
 from rfdb.formats.tables import spellings
-from rfdb.formats.tables.listings.rows import PLACEHOLDERS, places, unread_numbers
+from rfdb.formats.tables.listings.rows import places, unread_numbers
 from rfdb.formats.tables.parsing.columns import Values
 from rfdb.formats.tables.table import TO_METRES, Table
 
 MAX_ROWS = 400_000  # Storing a station takes more memory than any other row.
 _SAME_PLACE_DEG = 0.05
-_CHANNEL_MEASURES = (("azimuth", None), ("dip", None), ("scale", None), ("depth", TO_METRES))
 _WATER_DEPTH = ("water depth", "seafloor depth", "sea floor depth", "ocean depth", "bathymetry")
 _DEEPEST_VAULT_M = 100  # A greater depth with no elevation is likely that of the sea floor.
 
@@ -73,6 +72,7 @@ def _doubt_moves(table: Table, positions: Sequence[Position]) -> None:
 
 
 def _channel_measures(table: Table, channels: Sequence[str]) -> list[Values]:
+    """Azimuths, dips, gains and depths in metres; none if the table names no channel."""
     if not any(channels):
         for each in unread_numbers(table):
             if re.search(r"^(mis)?orient|^(sensor|cmp)az|^azimuth$", each.heading.name):
@@ -80,14 +80,15 @@ def _channel_measures(table: Table, channels: Sequence[str]) -> list[Values]:
         return []
     table.refuse_lookalike("azimuth", "azim", "orient")
     table.refuse_lookalike("dip", "dip", "inc")
-    measures = [table.numbers(*each) for each in _CHANNEL_MEASURES]
+    azimuths, dips, gains = map(table.numbers, ("azimuth", "dip", "scale"))
     if "scale" in table and "scale_unit" not in table:
         table.positions.update(table.find({"scale_unit": ("units", "unit")}))
-    measures[2] = list(map(gain_per_metre, measures[2], table.texts("scale_unit")))
-    axes = {(name[-1:] in "Zz", dip) for name, dip in zip(channels, measures[1], strict=True)}
+    gains = list(map(gain_per_metre, gains, table.texts("scale_unit")))
+    pairs = zip(channels, dips, strict=True)
+    axes = {(name[-1] in "Zz", dip) for name, dip in pairs if name and dip is not None}
     if axes - {(True, 180)} == {(True, 0), (False, 90)}:  # from the vertical, as in SAC
-        measures[1] = [dip - 90 for dip in measures[1] if dip is not None]
-    return measures
+        dips = [None if dip is None else dip - 90 for dip in dips]
+    return [azimuths, dips, gains, table.numbers("depth", TO_METRES)]
 
 
 def _elevations_m(table: Table) -> Values:
@@ -105,7 +106,7 @@ def _elevations_m(table: Table) -> Values:
             f"every elevation is under {fields.HIGHEST_KM:g}, and was read as metres: "
             "head the column elevation_km or elevation_m"
         )
-    return [None if each in PLACEHOLDERS else fields.station_elevation_m(each) for each in values]
+    return list(map(fields.station_elevation_m, values))
 
 
 def _sea_floor_m(table: Table) -> Values:
