@@ -33,5 +33,7 @@ def of_station(catalog: Catalog, network: str, station: str) -> list[Attempt]:
 
 def record_attempt(catalog: Catalog, key: WindowKey, request: str, outcome: str) -> None:
     catalog.execute(
-        "INSERT OR REPLACE INTO fetch_attempts VALUES (?, ?, ?, ?, ?, ?)", [*key, request, outcome]
+        "INSERT OR REPLACE INTO fetch_attempts "
+        "(network, station, event_time, phase, request, outcome) VALUES (?, ?, ?, ?, ?, ?)",
+        [*key, request, outcome],
     )

@@ -150,9 +150,7 @@ class Service:
     def _logged_in(self, request: Request, login: Login) -> Reply:
         account = login.account(lambda: self._buy_account(login))
         reply = self._challenged(request, account)
-        if (
-            reply.status == 401 and login.token
-        ):  # The account that a token buys lasts a day at most.
+        if reply.status == 401 and login.token:  # What a token buys lasts a day at most.
             account = login.account(lambda: self._buy_account(login), expired=account)
             reply = self._challenged(request, account)
         return reply

@@ -91,20 +91,20 @@ def add_trace(
     header: Header,
     samples: np.ndarray,
     reference_time: float | None,
-    file: Source,
-    source: str,
+    source: Source,
+    tool: str,
     contents: Contents,
 ) -> None:
     """Add one component of an RF, with its station and event."""
-    dialect, name = _dialect(header, source), file.name
-    phase = _phase(header, source, name)
+    dialect, name = _dialect(header, tool), source.name
+    phase = _phase(header, tool, name)
     component, sensor, component_note = _component(header, name, phase)
     if component not in (("Z", "L") if phase == "S" else ("R", "Q", "T")):
         return  # the source component, deconvolved from itself
-    slowness_s_km = _checked_slowness(header, samples, source, dialect)
-    time = _origin_time(header, reference_time, file, source) if dialect.has_time else None
+    slowness_s_km = _checked_slowness(header, samples, tool, dialect)
+    time = _origin_time(header, reference_time, source, tool) if dialect.has_time else None
     event, event_note = sac_headers.event_report(header, time, dialect.depth_in_metres)
-    place, place_note = sac_headers.station_position(header, in_km=source == "funclab")
+    place, place_note = sac_headers.station_position(header, in_km=tool == "funclab")
     network, station = header.get("knetwk", ""), header["kstnm"]
     if place:
         contents.positions.append(Position(network, station, time, time, *place, HEADER_RANK))
@@ -117,7 +117,7 @@ def add_trace(
         network=network,
         station=station,
         event=event,
-        source=source,
+        source=tool,
         phase=phase,
         sensor=sensor,
         is_transverse=component == "T",
@@ -156,16 +156,16 @@ def _like_a_p_rf(
     return start_s, dialect.s_sign * samples[:: dialect.s_time_sign]
 
 
-def _dialect(header: Header, source: str) -> Dialect:
-    dialect = DIALECTS[source]
+def _dialect(header: Header, tool: str) -> Dialect:
+    dialect = DIALECTS[tool]
     if header.get("kinst") != "rfdb":
         return dialect
     return dialect._replace(gauss=dialect.gauss or "user7", fit="user9", unit_area=False)
 
 
-def _phase(header: Header, source: str, name: str) -> str:
-    stated = header.get("kuser1" if source in ("rf", "pyglimer") else "ka", "")
-    if source == "seispy" and not stated and (match := re.search(r"_(\w+)_\w\.sac$", name)):
+def _phase(header: Header, tool: str, name: str) -> str:
+    stated = header.get("kuser1" if tool in ("rf", "pyglimer") else "ka", "")
+    if tool == "seispy" and not stated and (match := re.search(r"_(\w+)_\w\.sac$", name)):
         stated = match[1].rpartition("_")[2]
     if header.get("kcmpnm") == "SRF" or stated in ("S", "SKS", "ScS"):
         return "S"
@@ -186,24 +186,24 @@ def _component(header: Header, name: str, phase: str) -> tuple[str, str, str]:
     return channel[-1], f"{location_code(header.get('khole', ''))}.{band}".strip("."), note
 
 
-def _checked_slowness(header: Header, samples: np.ndarray, source: str, dialect: Dialect) -> float:
+def _checked_slowness(header: Header, samples: np.ndarray, tool: str, dialect: Dialect) -> float:
     """The slowness of an RF that is fit to be stacked."""
-    if source in ("rf", "pyglimer") and "kuser2" in header:
+    if tool in ("rf", "pyglimer") and "kuser2" in header:
         detail = "the RF is moveout-corrected, and so has lost its slowness: save it uncorrected"
         raise UnusableError("moved_out", detail)
-    if source == "pyglimer" and header.get("kuser0", "time") != "time":
+    if tool == "pyglimer" and header.get("kuser0", "time") != "time":
         detail = f"the trace is of type {header['kuser0']}, not time: give the time-domain RFs"
         raise UnusableError("moved_out", detail)
     slowness_s_km = dialects.slowness_s_km(header, dialect)
     if slowness_s_km is None:
         raise UnusableError(
             "no_slowness",
-            f"{dialect.slowness} is {header.get(dialect.slowness, 'unset')}, where {source} keeps "
+            f"{dialect.slowness} is {header.get(dialect.slowness, 'unset')}, where {tool} keeps "
             f"a slowness in {dialect.slowness_unit}: correct it, or give rfdb the records",
         )
     if not _spans_onset(header, len(samples), dialect):
         where = f"header {dialect.onset}" if dialect.onset else "time 0"
-        detail = f"the direct wave, which {source} puts at {where}, is not in the trace: check b"
+        detail = f"the direct wave, which {tool} puts at {where}, is not in the trace: check b"
         raise UnusableError("no_onset", detail)
     if not np.isfinite(samples).all():
         raise UnusableError("damaged", "the RF holds NaN: make it again")
@@ -220,12 +220,12 @@ def tag_time(text: str) -> float | None:
 
 
 def _origin_time(
-    header: Header, reference: float | None, file: Source, source: str
+    header: Header, reference: float | None, source: Source, tool: str
 ) -> float | None:
     time = sac_headers.origin_time(header, reference)
-    if time is None and (folder := _FUNCLAB_FOLDER.search(file.location)):
+    if time is None and (folder := _FUNCLAB_FOLDER.search(source.location)):
         return tag_time(folder[1].replace("_", "."))
-    tagged = tag_time(file.name) if source == "seispy" else None
+    tagged = tag_time(source.name) if tool == "seispy" else None
     return tagged if tagged is not None and (time is None or abs(time - tagged) > 2) else time
 
 

@@ -2,11 +2,12 @@
 
 import logging
 import math
-from bisect import bisect_left
+from bisect import bisect_left, insort
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from itertools import groupby
+from operator import attrgetter
 
 from rfdb.catalog.fetch.attempts import FAILED, FETCHED, NO_DATA, PARTIAL
 from rfdb.catalog.rf.store import Event, all_events
@@ -97,7 +98,7 @@ def _with_new_events(context: Context, reports: Iterable[EventReport]) -> list[E
     within_s, within_km = (context.settings[f"ingest.same_event_{unit}"] for unit in ("s", "km"))
     for report in reports:
         first, last = (
-            bisect_left(events, report.time + lag_s, key=lambda event: event.time)
+            bisect_left(events, report.time + lag_s, key=attrgetter("time"))
             for lag_s in (-within_s, within_s)
         )
         apart_km = (
@@ -106,7 +107,7 @@ def _with_new_events(context: Context, reports: Iterable[EventReport]) -> list[E
         )
         if all(each > within_km for each in apart_km):
             place = report.latitude, report.longitude, report.depth_km
-            events.insert(first, Event(0, report.time, *place, report.magnitude))
+            insort(events, Event(0, report.time, *place, report.magnitude), key=attrgetter("time"))
             context.tally.add("events to add")
     return events
 
