@@ -148,7 +148,7 @@ def _read_paths(table: Table, contents: Contents) -> None:
         )
         contents.problems.append(("bad_table", detail))
     for row in range(len(table)):
-        period_s, phase_km_s, error_km_s, *others = measured[row]
+        period_s, phase_km_s, error_km_s, group_km_s, snr = measured[row]
         if phase_km_s is None or is_other[row] or is_rejected[row]:
             continue
         try:
@@ -159,7 +159,7 @@ def _read_paths(table: Table, contents: Contents) -> None:
             contents.problems.append(("bad_table", f"line {table.lines[row]}: {error}"))
             continue
         name_a, name_b = names[row][0] or place_name(*first), names[row][1] or place_name(*second)
-        measures = period_s, phase_km_s, stated_error_km_s(error_km_s), *others
+        measures = period_s, phase_km_s, stated_error_km_s(error_km_s), group_km_s, snr
         contents.velocities.append(PathVelocity(name_a, *first, name_b, *second, *measures))
 
 

@@ -57,3 +57,7 @@ def test_a_heading_may_name_another_kind_of_velocity(kind, message):
 @pytest.mark.parametrize(("cell", "error_km_s"), [(0.02, 0.02), (-1, None), (999, None)])
 def test_a_placeholder_is_no_error(cell, error_km_s):
     assert read("8s.csv", "error", cell).velocities[0].phase_err_km_s == error_km_s
+
+
+def test_a_unit_may_be_headed_in_words():
+    assert read("8s.csv", "Phase Err Km S", 0.02).velocities[0].phase_err_km_s == 0.02

@@ -37,7 +37,7 @@ _SIDES = {"n": "n", "north": "n", "norte": "n", "s": "s", "south": "s", "sur": "
           "süd": "s", "e": "e", "east": "e", "este": "e", "ost": "e", "w": "w", "west": "w",
           "oeste": "w", "ouest": "w", "o": "o"}
 # fmt: on
-_SPEED = re.compile(r"(?<![a-z])(k?m)\s*(?:[/_]\s*s(?:ec)?|[. ·]?s\^?[-−]1)(?![a-z])")
+_SPEED = re.compile(r"(?<![a-z])(k?m)\s*(?:[/_]\s*s(?:ec)?|[. ·]?s\^?[-−]1|(?<=km )s)(?![a-z])")
 _MANGLED_DEGREE = re.compile(r"(?<![a-z])[øã](?=[nsew]\b)")  # from a DOS or a Chinese code page
 _JOINED_UNIT = re.compile(r"(depth|elevation|elev)(?:in)?(km|m)|(lat|lon|long)(?:deg|d)()")
 _DATE_FORM = re.compile(r"(?<![a-z])(y+|m+|d+)[-/. ]?(y+|m+|d+)[-/. ]?(y+|m+|d+)(?![a-gi-su-z])")
