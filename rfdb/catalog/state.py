@@ -86,7 +86,8 @@ def set_stage_state(
 ) -> None:
     """Mark a station as up to date for a stage, and point the views at these settings."""
     catalog.execute(
-        "INSERT OR REPLACE INTO station_stages VALUES (?, ?, ?, ?)",
+        "INSERT OR REPLACE INTO station_stages (station_id, stage, settings_id, inputs) "
+        "VALUES (?, ?, ?, ?)",
         [station_id, stage, settings_id, inputs],
     )
 

@@ -2,16 +2,18 @@
 
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from typing import TypeVar
+from itertools import chain
+from typing import Any, TypeVar
 
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.joint.fits import crustal_vp
 from rfdb.catalog.state import Station, all_stations, find_settings, load_settings, store_settings
 from rfdb.settings.values import Settings
 from rfdb.stages.method import Stage
+from rfdb.stages.parallel.reading import ReadingTask, in_groups
 from rfdb.stages.parallel.workers import Result, Task, Workers
 
 Item = TypeVar("Item")
@@ -132,6 +134,35 @@ class Context:
         """
         total = len(tasks) if isinstance(tasks, Sized) else total
         return self.track(self.workers.map(function, tasks, local, holds_gil), label, total)
+
+    def map_reading(
+        self, function: Callable[[Catalog, Task], Result], keys: Sequence[Task]
+    ) -> Iterator[Result]:
+        """`function(catalog, key)` of each key, in order, on this machine's processes.
+
+        It is for short work that is mostly reading. What it reads must be committed, and must not
+        change until its result has been taken.
+        """
+        return self._map_reading(function, None, in_groups(keys, self.workers.jobs))
+
+    def map_stored(
+        self,
+        read: Callable[[Catalog, Any], Task],
+        function: Callable[[Task], Result],
+        keys: Iterable[Any],
+    ) -> Iterator[Result]:
+        """Likewise for long work, on the task that `read(catalog, key)` gives for each key.
+
+        A cluster cannot open the catalog, so its tasks are read here.
+        """
+        if self.workers.scheduler:
+            return self.workers.map(function, (read(self.catalog, key) for key in keys))
+        return self._map_reading(read, function, ([key] for key in keys))
+
+    def _map_reading(self, read: Any, then: Any, groups: Iterable[Sequence[Any]]) -> Iterator[Any]:
+        self.catalog.start_log()  # Without it, readers and the writer would wait for each other.
+        task = ReadingTask(self.catalog.path, self.catalog, read, then)
+        return chain.from_iterable(self.workers.map(task, groups, local=True, holds_gil=True))
 
     def track(self, items: Iterable[Item], label: str, total: int | None = None) -> Iterator[Item]:
         """The items, with a progress bar if standard error is a terminal."""

@@ -1,14 +1,31 @@
 """Storing and reading each station's stack."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rfdb.catalog.arrays import pack_array, unpack_array
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.rf.gathers import RF_ORDER
+from rfdb.receiver.crust.findings import Cover, Peak, StackSummary
 from rfdb.rows import Row
+
+
+class PackedStack(NamedTuple):
+    """A stack as it is stored."""
+
+    summary: StackSummary
+    peaks: Sequence[Peak]
+    cover: Cover | None
+    arrays: list[tuple[str, bytes]]  # as `pack_stack_arrays` gives them
+
+
+class Leading(NamedTuple):
+    """A row of `leading_stacks`."""
+
+    inputs: str
+    arrays: bytes
 
 
 def accepted_inputs(catalog: Catalog) -> dict[int, str]:
@@ -44,35 +61,35 @@ def kept_leading(catalog: Catalog, station_id: int, settings_id: int, inputs: st
     )
 
 
-def keep_leading(
-    catalog: Catalog, station_id: int, settings_id: int, inputs: str, arrays: bytes
-) -> None:
-    row = station_id, settings_id, inputs, arrays
-    catalog.execute("INSERT OR REPLACE INTO leading_stacks VALUES (?, ?, ?, ?)", row)
-
-
-def store_stack(
-    catalog: Catalog,
-    stack: Row,
-    peaks: Sequence[Row],
-    cover: Row | None,
-    arrays: Mapping[str, np.ndarray],
-) -> None:
-    """Replace the stack that the station has under these settings."""
+def keep_leading(catalog: Catalog, station_id: int, settings_id: int, leading: Leading) -> None:
+    row = station_id, settings_id, *leading
     catalog.execute(
-        "DELETE FROM stacks WHERE station_id = ? AND settings_id = ?",
-        [stack["station_id"], stack["settings_id"]],
+        "INSERT OR REPLACE INTO leading_stacks (station_id, settings_id, inputs, arrays) "
+        "VALUES (?, ?, ?, ?)",
+        row,
     )
-    key = {"stack_id": catalog.insert("stacks", stack)}
-    catalog.insert_many("peaks", [{**key, **peak} for peak in peaks])
-    if cover:
-        catalog.insert("sediments", {**key, **cover})
-    rows = [{**key, "name": name, "array": _compact(array)} for name, array in arrays.items()]
-    catalog.insert_many("stack_arrays", rows)
 
 
-def _compact(array: np.ndarray) -> bytes:
-    return pack_array(array.astype(np.float32) if array.dtype == np.float64 else array)
+def store_stack(catalog: Catalog, owner: Row, stack: PackedStack) -> None:
+    """Replace the stack that the station has under the settings that `owner` names."""
+    catalog.execute(
+        "DELETE FROM stacks WHERE station_id = :station_id AND settings_id = :settings_id", owner
+    )
+    stack_id = catalog.insert("stacks", owner | stack.summary._asdict())
+    for table, columns, rows in (
+        ("peaks", Peak._fields, stack.peaks),
+        ("sediments", Cover._fields, [stack.cover] if stack.cover else []),
+        ("stack_arrays", ("name", "array"), stack.arrays),
+    ):
+        catalog.insert_tuples(table, ("stack_id", *columns), [(stack_id, *row) for row in rows])
+
+
+def pack_stack_arrays(arrays: Mapping[str, np.ndarray]) -> list[tuple[str, bytes]]:
+    """With their names, in single precision at most."""
+    return [
+        (name, pack_array(array.astype(np.float32) if array.dtype == np.float64 else array))
+        for name, array in arrays.items()
+    ]
 
 
 def load_arrays(catalog: Catalog, stack_id: int) -> dict[str, np.ndarray]:

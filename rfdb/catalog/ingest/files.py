@@ -45,7 +45,7 @@ def roots(catalog: Catalog) -> dict[str, str]:
 
 
 def add_root(catalog: Catalog, path: str, dialect: str) -> None:
-    catalog.execute("INSERT OR REPLACE INTO roots VALUES (?, ?)", [path, dialect])
+    catalog.execute("INSERT OR REPLACE INTO roots (path, dialect) VALUES (?, ?)", [path, dialect])
 
 
 def forget_root_if_empty(catalog: Catalog, root: str) -> bool:
@@ -122,7 +122,6 @@ def mark_missing(catalog: Catalog, paths: Iterable[str]) -> int:
 
 def drop_shadowed_spans(catalog: Catalog) -> None:
     """At changed stations, drop the spans of missing files whose samples another file holds."""
-
     shadowed = catalog.execute(
         "SELECT old.id, old.file_id FROM files AS gone "
         "CROSS JOIN spans AS old ON old.file_id = gone.id WHERE gone.missing "

@@ -1,10 +1,10 @@
 """What quality control reads and writes."""
 
-from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.rf.gathers import RF_ORDER
+from rfdb.rows import Row
 
 
 class Candidate(NamedTuple):
@@ -35,6 +35,16 @@ class Medians(NamedTuple):
 
     inputs: str
     arrays: bytes
+
+
+class Selection(NamedTuple):
+    """What has changed in a station's selection."""
+
+    row: Row  # of `selections`
+    verdicts: list[Verdict]  # those that are new or have changed
+    unused_ids: list[int]  # of the RFs whose verdicts are to be dropped
+    medians: dict[str, Medians | None]  # by wave; None drops the stored ones
+    n_checked: int
 
 
 def stored_selection(catalog: Catalog, station_id: int, settings_id: int) -> tuple[int | None, str]:
@@ -91,14 +101,8 @@ def stored_medians(catalog: Catalog, selection_id: int | None) -> dict[str, Medi
     return {row[0]: Medians(*row[1:]) for row in catalog.tuples(query, [selection_id])}
 
 
-def store_selection(
-    catalog: Catalog,
-    row: Mapping[str, Any],
-    verdicts: Sequence[Verdict],
-    unused_ids: Iterable[int],
-    medians: Mapping[str, Medians | None],
-) -> None:
-    """Change only these verdicts and medians, and drop the verdicts on RFs that are not used."""
+def store_selection(catalog: Catalog, selection: Selection) -> None:
+    row, verdicts, unused_ids, medians, _ = selection
     catalog.execute(
         f"INSERT INTO selections ({', '.join(row)}) VALUES ({', '.join('?' * len(row))}) "
         "ON CONFLICT (station_id, settings_id) DO UPDATE SET "
@@ -121,4 +125,4 @@ def store_selection(
     for wave, found in medians.items():
         catalog.execute("DELETE FROM qc_medians WHERE selection_id = ? AND wave = ?", [key, wave])
         if found:
-            catalog.execute("INSERT INTO qc_medians VALUES (?, ?, ?, ?)", [key, wave, *found])
+            catalog.insert("qc_medians", {"selection_id": key, "wave": wave, **found._asdict()})

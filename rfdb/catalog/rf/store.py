@@ -1,5 +1,6 @@
 """Writing rfdb's own receiver functions, array sources and orientations."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -174,10 +175,22 @@ def store_array_source(
         )
 
 
-def array_sources(catalog: Catalog, settings_id: int) -> dict[tuple[int, str], bytes]:
-    """By event id and phase."""
-    query = "SELECT event_id, phase, samples FROM array_sources WHERE settings_id = ?"
-    return {row[:2]: row[2] for row in catalog.tuples(query, [settings_id])}
+def array_sources(
+    catalog: Catalog, settings_id: int, event_ids: Sequence[int]
+) -> dict[tuple[int, str], bytes]:
+    """Those of some events, by event id and phase."""
+    rows = catalog.tuples(
+        "SELECT event_id, phase, samples FROM array_sources "
+        "WHERE settings_id = ? AND event_id IN (SELECT value FROM json_each(?))",
+        [settings_id, json.dumps(event_ids)],
+    )
+    return {(event_id, phase): samples for event_id, phase, samples in rows}
+
+
+def sourced_pairs(catalog: Catalog, settings_id: int) -> set[tuple[int, str]]:
+    """The event id and phase of each array source."""
+    query = "SELECT event_id, phase FROM array_sources WHERE settings_id = ?"
+    return set(catalog.tuples(query, [settings_id]))
 
 
 def forget_array_sources(catalog: Catalog) -> None:
@@ -218,7 +231,8 @@ def replace_clock_error(
     key = station_id, settings_id
     catalog.execute("DELETE FROM clock_errors WHERE station_id = ? AND settings_id = ?", key)
     if error:
-        catalog.execute("INSERT INTO clock_errors VALUES (?, ?, ?, ?, ?)", (*key, *error))
+        columns = ("station_id", "settings_id", *ClockError._fields)
+        catalog.insert_tuples("clock_errors", columns, [(*key, *error)])
 
 
 def clock_note(catalog: Catalog, station_id: int, settings_id: int) -> str:

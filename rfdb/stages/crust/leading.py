@@ -3,29 +3,63 @@
 from typing import NamedTuple
 
 from rfdb.catalog.arrays import pack_arrays, unpack_all
-from rfdb.catalog.rf.gathers import StoredRfs, as_gather
+from rfdb.catalog.connection import Catalog
+from rfdb.catalog.crust import stacks
+from rfdb.catalog.crust.stacks import Leading, PackedStack
+from rfdb.catalog.rf.gathers import StoredRfs, as_gather, read_rfs
+from rfdb.catalog.state import Station, fingerprint
+from rfdb.receiver.crust.ground import Ground
 from rfdb.receiver.prefix import leading_count, will_lead
-from rfdb.stages.crust.stack_task import Stacked, StackTask, stack_with_leading
+from rfdb.settings.values import Settings
+from rfdb.stages.crust.stack_task import StackTask, stack_with_leading
+from rfdb.stages.method import Stage
+
+
+class StackRequest(NamedTuple):
+    station: Station
+    settings_id: int
+    settings: Settings
+    ground: Ground
+    stage: Stage
+    is_forced: bool
 
 
 class StoredTask(NamedTuple):
     rfs: StoredRfs
     task: StackTask  # without its gather
+    leading_inputs: str
     kept: bytes | None  # what these same leading RFs gave before
 
 
-def stack_stored(stored: StoredTask) -> tuple[Stacked, bytes | None]:
+def read_station(catalog: Catalog, request: StackRequest) -> StoredTask:
+    station, settings_id, settings, ground, stage, is_forced = request
+    rfs = stacks.accepted_rfs(catalog, station.id)
+    leading = "".join([inputs for _, inputs in rfs[: leading_count(len(rfs))]])
+    inputs = stage.marked(fingerprint(leading, ground))
+    return StoredTask(
+        read_rfs(catalog, [rf_id for rf_id, _ in rfs]),
+        StackTask(None, settings, ground, seed=int(fingerprint(station.name), 16)),
+        inputs,
+        None if is_forced else stacks.kept_leading(catalog, station.id, settings_id, inputs),
+    )
+
+
+def stack_stored(stored: StoredTask) -> tuple[PackedStack, Leading | None]:
     """Also gives what is newly to be kept. The stack is the same whether or not any was."""
-    rfs, task, kept = stored
+    rfs, task, leading_inputs, kept = stored
 
     def of(rows: StoredRfs) -> StackTask:
         # Each has its own gather, as later RFs may change the common time axis.
         return task._replace(gather=as_gather(rows) if rows else None)
 
-    n_leading = leading_count(len(rfs))
+    n_leading, to_keep = leading_count(len(rfs)), None
     if kept and n_leading < len(rfs):
-        return stack_with_leading(of(rfs), unpack_all(kept))[0], None
-    stacked, leading = stack_with_leading(of(rfs[:n_leading]), {})
-    if n_leading < len(rfs):
-        stacked = stack_with_leading(of(rfs), leading)[0]
-    return stacked, pack_arrays(leading) if will_lead(n_leading) else None
+        stacked = stack_with_leading(of(rfs), unpack_all(kept))[0]
+    else:
+        stacked, leading = stack_with_leading(of(rfs[:n_leading]), {})
+        if n_leading < len(rfs):
+            stacked = stack_with_leading(of(rfs), leading)[0]
+        if will_lead(n_leading):
+            to_keep = Leading(leading_inputs, pack_arrays(leading))
+    summary, peaks, cover, arrays = stacked
+    return PackedStack(summary, peaks, cover, stacks.pack_stack_arrays(arrays)), to_keep

@@ -1,15 +1,11 @@
 """The stack stage: each station's accepted RFs to its likelihood, cover and H-κ peaks."""
 
-from collections import deque
-from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
 from rfdb.catalog.crust import stacks
-from rfdb.catalog.rf.gathers import read_rfs
 from rfdb.catalog.state import Station, fingerprint, set_stage_state, stage_states
 from rfdb.receiver.crust.ground import Ground, Site, ground_at
-from rfdb.receiver.prefix import leading_count
 from rfdb.stages.context import Context
 from rfdb.stages.method import Stage
 from rfdb.stages.rf.quality import STAGE as QUALITY
@@ -23,7 +19,7 @@ STAGE = Stage(
     sections=("hk", "sediment"),
 )
 STAGES = (STAGE,)
-_BATCH = 32
+_STORED_STATIONS = 32  # in one transaction
 
 
 class _Stale(NamedTuple):
@@ -71,40 +67,27 @@ def _stale(context: Context) -> list[_Stale]:
 
 def _compute(context: Context, missing: list[_Stale]) -> None:
     context.workers.expect(len(missing))
-    from rfdb.stages.crust.leading import StoredTask, stack_stored
-    from rfdb.stages.crust.stack_task import StackTask
+    from rfdb.stages.crust.leading import StackRequest, read_station, stack_stored
 
-    catalog = context.catalog
-    leading_inputs: deque[str] = deque()
-
-    def tasks() -> Iterator[StoredTask]:
-        for station, settings_id, _, ground in missing:
-            rfs = stacks.accepted_rfs(catalog, station.id)
-            leading = "".join([inputs for _, inputs in rfs[: leading_count(len(rfs))]])
-            leading_inputs.append(STAGE.marked(fingerprint(leading, ground)))
-            kept = stacks.kept_leading(catalog, station.id, settings_id, leading_inputs[-1])
-            settings, seed = context.station_settings(station.name), fingerprint(station.name)
-            yield StoredTask(
-                read_rfs(catalog, [rf_id for rf_id, _ in rfs]),
-                StackTask(None, settings, ground, int(seed, 16)),
-                None if context.redoes(STAGE) else kept,
-            )
-
-    results = context.map(stack_stored, tasks(), "Stacking", len(missing), holds_gil=True)
-    done = zip(missing, results, strict=True)
-    while batch := list(islice(done, _BATCH)):
+    requests = (
+        StackRequest(
+            station,
+            settings_id,
+            context.station_settings(station.name),
+            ground,
+            STAGE,
+            context.redoes(STAGE),
+        )
+        for station, settings_id, _, ground in missing
+    )
+    catalog, results = context.catalog, context.map_stored(read_station, stack_stored, requests)
+    done = zip(missing, context.track(results, "Stacking", len(missing)), strict=True)
+    while batch := list(islice(done, _STORED_STATIONS)):
         with catalog.transaction():
-            for (station, settings_id, inputs, _), (stack, to_keep) in batch:
-                of_leading = leading_inputs.popleft()
-                if to_keep:
-                    stacks.keep_leading(catalog, station.id, settings_id, of_leading, to_keep)
+            for (station, settings_id, inputs, _), (stack, leading) in batch:
+                if leading:
+                    stacks.keep_leading(catalog, station.id, settings_id, leading)
                 key = {"station_id": station.id, "settings_id": settings_id, "inputs": inputs}
-                stacks.store_stack(
-                    catalog,
-                    key | stack.summary._asdict() | STAGE.stamp,
-                    [peak._asdict() for peak in stack.peaks],
-                    stack.cover._asdict() if stack.cover else None,
-                    stack.arrays,
-                )
+                stacks.store_stack(catalog, key | STAGE.stamp, stack)
                 set_stage_state(catalog, station.id, STAGE.name, settings_id, inputs)
                 context.tally.add("stations stacked", int(stack.summary.n_rf > 0))

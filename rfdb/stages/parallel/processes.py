@@ -24,6 +24,7 @@ from rfdb.stages.parallel.memory import keep_freed_memory
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _AHEAD_PER_PROCESS = 8
+_NOT_SENT = object()
 
 
 @dataclass
@@ -68,7 +69,7 @@ class Helpers:
 
     def _send(self, function: Callable[[Any], Any], task: Any) -> Any:
         if self._started.exception():  # as where Python is embedded in another program
-            return function(task)
+            return _NOT_SENT
         try:
             return self._processes.submit(function, task).result()
         except BrokenProcessPool as error:
@@ -86,7 +87,9 @@ def _first_result(function: Callable[[Any], Any], slots: deque[_Slot]) -> Any:
         if slot.future.cancel():
             slot.future = Future()
             slot.future.set_result(function(slot.task))
-    return slots.popleft().future.result()
+    first = slots.popleft()
+    result = first.future.result()
+    return function(first.task) if result is _NOT_SENT else result
 
 
 def _start(parent_id: int, scratch: str) -> None:

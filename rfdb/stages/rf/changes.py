@@ -5,6 +5,7 @@ of it, and the station's metadata and corrections at its time.
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,16 +13,26 @@ import numpy as np
 from rfdb.catalog.arrays import checksums
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.ingest import spans as index
-from rfdb.catalog.rf.store import Correction
+from rfdb.catalog.rf.store import Correction, all_events
+from rfdb.stages.rf.jobs import Job
 from rfdb.stages.rf.planning import EventTable, Extract, places_at, reach_s, recorded_rows
+
+
+@lru_cache(maxsize=1)
+def event_table(catalog: Catalog, _version: str) -> EventTable:
+    """Read once in each process, for each version of the events."""
+    return EventTable(all_events(catalog))
 
 
 class Surroundings:
     """One station's index, as far as it bears on each event that it recorded."""
 
-    def __init__(
-        self, catalog: Catalog, station_id: int, events: EventTable, values: Mapping[str, Any]
-    ) -> None:
+    def __init__(self, catalog: Catalog, job: Job) -> None:
+        events, values, station_id = (
+            event_table(catalog, job.events_version),
+            job.values,
+            job.station.id,
+        )
         self.catalog, self.events, self.values = catalog, events, values
         self.places = index.station_epochs(catalog, station_id)
         self.namesakes = [] if self.places else index.other_networks(catalog, station_id)
@@ -51,8 +62,11 @@ class Surroundings:
         sums += checksums([([*map(tuple, self.channels)], self.namesakes, more)])
         return dict(zip(self.events.id[self.rows].tolist(), sums.tolist(), strict=True))
 
-    def extract(self, event_ids: Sequence[int]) -> Extract:
-        """All that is needed to plan these events, which are in order of time."""
+    def extract(self, event_ids: Sequence[int]) -> tuple[Extract, list[int]]:
+        """All that is needed to plan these events, which are in order of time.
+
+        Its spans are left to be read by whoever plans them, from the ids that come with it.
+        """
         rows = np.array([self.events.row_of[each] for each in event_ids], dtype=int)
         times = self.events.time[rows]
         early, late = self._clock_range(times)
@@ -63,13 +77,9 @@ class Surroundings:
         first, last = (each.tolist() for each in self._event_range(times))
         near = sorted({row for ends in zip(first, last, strict=True) for row in range(*ends)})
         places = sorted(set(places_at(self.places, times).tolist())) if self.places else []
-        return Extract(
-            [tuple(self.events.rows[row]) for row in near],
-            index.span_rows(self.catalog, span_ids),
-            [self.places[i] for i in places],
-            self.channels,
-            self.namesakes,
-        )
+        events = [tuple(self.events.rows[row]) for row in near]
+        own_places = [self.places[i] for i in places]
+        return Extract(events, (), own_places, self.channels, self.namesakes), span_ids
 
     def whole(self) -> Extract:
         """The station's whole index, with every event."""

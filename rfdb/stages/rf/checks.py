@@ -1,7 +1,6 @@
-"""The workers' side of QC: the rules applied to some of a station's RFs of one wave."""
+"""The QC rules, applied to some of a station's RFs of one wave."""
 
 import json
-from collections.abc import Mapping
 from math import isnan
 from typing import NamedTuple
 
@@ -31,12 +30,7 @@ class Checked(NamedTuple):
     are_leading: bool  # whether the medians are of the leading RFs alone
 
 
-def check_station(tasks: Mapping[str, CheckTask]) -> dict[str, Checked]:
-    """By wave."""
-    return {wave: _check(task) for wave, task in tasks.items()}
-
-
-def _check(task: CheckTask) -> Checked:
+def check_rfs(task: CheckTask) -> Checked:
     table = np.array([rf[-len(COLUMNS) :] for rf in task.rfs], dtype=float)
     snr, fit_percent, overlaps, radial, transverse = table.T
     ratio = np.hypot(radial, transverse)

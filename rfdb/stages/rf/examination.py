@@ -1,39 +1,40 @@
 """The workers' look at all of a station's P waves: its sensors' orientation, and its clock."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from rfdb.catalog.connection import Catalog
+from rfdb.catalog.rf import store
 from rfdb.catalog.rf.store import ClockError
 from rfdb.receiver.rf.prepare import UnusableRecordError
 from rfdb.rows import Row
-from rfdb.stages.rf.clock import clock_error
+from rfdb.stages.rf.changes import Surroundings
+from rfdb.stages.rf.clock import clock_error, is_on_time
+from rfdb.stages.rf.jobs import Job
 from rfdb.stages.rf.orientation import orientation_rows
-from rfdb.stages.rf.planning import Extract, StationPairs
-
-
-class Examination(NamedTuple):
-    """What is None is not to be examined."""
-
-    name: str
-    rf_values: Mapping[str, Any]
-    orientation_values: Mapping[str, Any]
-    motions: Sequence[tuple[Any, ...]] | None
-    delays_s: Sequence[float] | None
-    extract: Extract | None  # only if the records may have to be searched for their onsets
+from rfdb.stages.rf.planning import StationPairs
 
 
 class Findings(NamedTuple):
-    orientations: list[Row] | None
+    orientations: list[Row] | None  # None leaves the stored ones
     has_clock: bool  # If not, what was found of it while the files were there is kept.
     clock_error: ClockError | None
 
 
-def examine(task: Examination) -> Findings:
-    rows = None if task.motions is None else orientation_rows(task.motions, task.orientation_values)
-    if task.delays_s is not None:
-        pairs = task.extract and StationPairs(task.extract, task.rf_values)
-        given_s = task.rf_values["clock_error_s"]
+def examine(catalog: Catalog, request: tuple[Job, Mapping[str, Any]]) -> Findings:
+    """Of a station, with the values of its settings for orientation."""
+    (job, values), rows = request, None
+    if job.n_read or not job.n_kept:  # Kept RFs must keep the turn that they were made with.
+        rows = orientation_rows(store.particle_motions(catalog, *job.key), values)
+    if not job.n_unreadable:
         with suppress(UnusableRecordError):
-            return Findings(rows, True, clock_error(pairs, task.delays_s, given_s, task.name))
+            return Findings(rows, True, _clock_error(catalog, job))
     return Findings(rows, False, None)
+
+
+def _clock_error(catalog: Catalog, job: Job) -> ClockError | None:
+    delays_s, pairs = store.p_delays_s(catalog, *job.key), None
+    if not is_on_time(delays_s):  # The records may have to be searched for their onsets.
+        pairs = StationPairs(Surroundings(catalog, job).whole(), job.values)
+    return clock_error(pairs, delays_s, job.values["clock_error_s"], job.station.name)

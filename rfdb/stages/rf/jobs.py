@@ -18,11 +18,16 @@ class Job:
     state: StageState
     before: StageState | None
     values: Mapping[str, Any]
+    events_version: str  # the fingerprint of all events
     is_forced: bool
     n_read: int = 0
     n_unreadable: int = 0
     n_kept: int = 0  # RFs that are stale, but whose records cannot be read
     is_held_back: bool = False  # at its earlier settings, for the same reason
+
+    def again(self) -> "Job":
+        """For a second pass over the same station."""
+        return Job(self.station, self.state, self.before, self.values, self.events_version, False)
 
     @property
     def key(self) -> tuple[int, int]:
