@@ -21,7 +21,7 @@ from rfdb.earth.volume_models import ColumnModel
 from rfdb.receiver.imaging.migration import Arrivals, migrate
 from rfdb.receiver.imaging.velocity import analyse_velocity
 from rfdb.receiver.imaging.velocity_searches import Ak135Search, CrustSearch
-from rfdb.stages.rf import quality
+from rfdb.stages.quality import stage as quality
 from rfdb.stages.rf import stage as rf
 
 _CCP_ALONE = """

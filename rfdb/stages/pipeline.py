@@ -12,7 +12,7 @@ from rfdb.stages.context import Context
 from rfdb.stages.crust import answers, stack
 from rfdb.stages.ingest import stage as ingest
 from rfdb.stages.method import Stage
-from rfdb.stages.rf import quality
+from rfdb.stages.quality import stage as quality
 from rfdb.stages.rf import stage as rf
 
 _ALWAYS = {

@@ -1,5 +1,6 @@
 """Storing and reading each station's stack."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -8,17 +9,16 @@ import numpy as np
 from rfdb.catalog.arrays import pack_array, unpack_array
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.rf.gathers import RF_ORDER
-from rfdb.receiver.crust.findings import Cover, Peak, StackSummary
 from rfdb.rows import Row
 
 
 class PackedStack(NamedTuple):
-    """A stack as it is stored."""
+    """A stack's rows in each of its tables, without the ids that tie them together."""
 
-    summary: StackSummary
-    peaks: Sequence[Peak]
-    cover: Cover | None
-    arrays: list[tuple[str, bytes]]  # as `pack_stack_arrays` gives them
+    summary: Row
+    peaks: list[Row]
+    sediments: list[Row]
+    arrays: list[Row]
 
 
 class Leading(NamedTuple):
@@ -75,20 +75,17 @@ def store_stack(catalog: Catalog, owner: Row, stack: PackedStack) -> None:
     catalog.execute(
         "DELETE FROM stacks WHERE station_id = :station_id AND settings_id = :settings_id", owner
     )
-    stack_id = catalog.insert("stacks", owner | stack.summary._asdict())
-    for table, columns, rows in (
-        ("peaks", Peak._fields, stack.peaks),
-        ("sediments", Cover._fields, [stack.cover] if stack.cover else []),
-        ("stack_arrays", ("name", "array"), stack.arrays),
-    ):
-        catalog.insert_tuples(table, ("stack_id", *columns), [(stack_id, *row) for row in rows])
+    key = {"stack_id": catalog.insert("stacks", owner | stack.summary)}
+    parts = {"peaks": stack.peaks, "sediments": stack.sediments, "stack_arrays": stack.arrays}
+    for table, rows in parts.items():
+        catalog.insert_many(table, [key | row for row in rows])
 
 
-def pack_stack_arrays(arrays: Mapping[str, np.ndarray]) -> list[tuple[str, bytes]]:
-    """With their names, in single precision at most."""
+def array_rows(arrays: Mapping[str, np.ndarray]) -> list[Row]:
+    """For `stack_arrays`, in single precision at most."""
     return [
-        (name, pack_array(array.astype(np.float32) if array.dtype == np.float64 else array))
-        for name, array in arrays.items()
+        {"name": name, "array": pack_array(each.astype("f4") if each.dtype == "f8" else each)}
+        for name, each in arrays.items()
     ]
 
 
@@ -98,11 +95,12 @@ def load_arrays(catalog: Catalog, stack_id: int) -> dict[str, np.ndarray]:
     return {name: unpack_array(blob) for name, blob in rows}
 
 
-def current_likelihoods(catalog: Catalog) -> dict[int, np.ndarray]:
-    """By stack id, the logarithm of each station's likelihood."""
+def load_likelihoods(catalog: Catalog, stack_ids: Sequence[int]) -> dict[int, np.ndarray]:
+    """By stack id, the logarithm of the likelihood. A stack of no RFs has none."""
     rows = catalog.execute(
-        "SELECT id, array FROM current_stacks "
-        "CROSS JOIN stack_arrays ON stack_id = id AND name = 'likelihood'"
+        "SELECT stack_id, array FROM json_each(?) "
+        "CROSS JOIN stack_arrays ON stack_id = value AND name = 'likelihood'",
+        [json.dumps(stack_ids)],
     )
     return {stack_id: unpack_array(blob) for stack_id, blob in rows}
 

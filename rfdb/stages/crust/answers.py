@@ -1,113 +1,139 @@
-"""The answers stage: each station's crust and grade, weighed again when anything changes."""
+"""The answers stage: each station's crust and grade, weighed again when any near it changes."""
 
-import json
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from rfdb.catalog.crust import results
-from rfdb.catalog.state import fingerprint, set_stage_state, station_name
-from rfdb.rows import Row
+from rfdb.catalog.crust.results import StackedStation
+from rfdb.catalog.state import fingerprint, load_settings, set_stage_state, stage_states
+from rfdb.settings.values import Settings
 from rfdb.stages.context import Context
 from rfdb.stages.crust.stack import STAGE as STACK
 from rfdb.stages.method import Stage
 
 if TYPE_CHECKING:
-    from rfdb.receiver.crust.answer.case import Case
-    from rfdb.receiver.crust.answer.network import NetworkAnswer
+    from rfdb.stages.crust.answer_task import Piece
+    from rfdb.stages.crust.neighbourhoods import Neighbourhoods
 
 STAGE = Stage(
     "answers", revision=2, table="results", results="answers", follows=(STACK,), sections=("grade",)
 )
 STAGES = (STAGE,)
 _MEMORY, _PRIOR_FILE = "results.inputs", "grade.prior_file"
-# No finer than they are known, so that a trifling change at a neighbour redraws few pages.
-_DECIMALS = {"vpvs": 3, "vpvs_err": 3, "probability": 3}
+# The stations around a piece are read and weighed too, so small pieces waste work.
+_LEAST_IN_PIECE, _MOST_IN_PIECE = 100, 500
+
+
+class _Network(NamedTuple):
+    """What the answers rest on. Each list has an item for each station."""
+
+    stations: list[StackedStation]
+    settings_ids: list[int]
+    picks: list[tuple[float, float | None, str] | None]
+    prior_file: str  # its fingerprint
+
+    @property
+    def inputs(self) -> str:
+        return STAGE.marked(fingerprint([*map(tuple, self.stations)], *self[1:]))
+
+
+class _Stale(NamedTuple):
+    inputs: dict[int, str]  # by the station's index, the fingerprint that its answer is to have
+    neighbourhoods: "Neighbourhoods"
+    h_steps: slice
 
 
 def count_stale(context: Context) -> int:
-    """The stations whose answers must be weighed again: all of them, or none."""
-    stations = _stations(context)
-    return len(stations) if _new_inputs(context, stations) else 0
+    """The stations whose answers must be weighed again."""
+    network = _changed_network(context)
+    return len(_stale(context, network).inputs) if network else 0
 
 
 def update(context: Context) -> None:
-    catalog = context.catalog
-    stations = _stations(context)
-    if not (inputs := _new_inputs(context, stations)):
+    if not (network := _changed_network(context)):
         return
-    from rfdb.receiver.crust.answer.network import decide_network
-
-    outcomes = decide_network(_cases(context, stations), [each["name"] for each in stations])
-    rows = [
-        {"stack_id": station["id"], "settings_id": station["answer_settings_id"]}
-        | _result_row(station, outcome, stations)
-        | STAGE.stamp
-        for station, outcome in zip(
-            stations, context.track(outcomes, "Answers", len(stations)), strict=True
-        )
-    ]
-    with catalog.transaction():
-        context.tally.add("results updated", results.store_results(catalog, rows))
-        for each in stations:
-            set_stage_state(catalog, each["station_id"], STAGE.name, each["answer_settings_id"], "")
-        catalog.remember(_MEMORY, inputs)
+    catalog = context.catalog
+    catalog.remember(_MEMORY, "")  # A killed run leaves answers of neither the old nor the new.
+    if (stale := _stale(context, network)).inputs:
+        _compute(context, network, stale)
+    catalog.remember(_MEMORY, network.inputs)
 
 
-def _stations(context: Context) -> list[Row]:
-    stations = results.stacked_stations(context.catalog)
-    for row in stations:
-        row["name"] = station_name(row["network"], row["station"])
-        row["answer_settings_id"] = context.settings_id(STAGE, row["name"], row["settings_id"])
-    # A narrowed command may leave stacks of the first method, which have no likelihood.
-    return [row for row in stations if row["revision"] > 1]
-
-
-def _new_inputs(context: Context, stations: list[Row]) -> str | None:
-    """The fingerprint of all that the answers rest on, if they are out of date."""
-    if not stations:
+def _changed_network(context: Context) -> _Network | None:
+    """None if all is as when every answer was last up to date, which is quick to tell."""
+    catalog, prior_file = context.catalog, ""
+    if not (stations := results.stacked_stations(catalog)):
         return None
-    catalog, prior = context.catalog, ""
     if context.settings[_PRIOR_FILE]:
         from rfdb.stages.setting_files import refresh_file
 
-        prior = refresh_file(context, _PRIOR_FILE)
-    inputs = STAGE.marked(fingerprint(stations, results.picks(catalog), prior))
-    fresh = inputs == catalog.recall(_MEMORY) and not results.count_unanswered(catalog)
-    return None if fresh and not context.redoes(STAGE) else inputs
+        prior_file = refresh_file(context, _PRIOR_FILE)
+    picks = results.picks(catalog)
+    network = _Network(
+        stations,
+        [context.settings_id(STAGE, each.name, each.stack_settings_id) for each in stations],
+        [picks.get((each.network, each.station)) for each in stations],
+        prior_file,
+    )
+    is_answered = results.answered_stacks(catalog) >= {each.stack_id for each in stations}
+    is_same = is_answered and network.inputs == catalog.recall(_MEMORY)
+    return None if is_same and not context.redoes(STAGE) else network
 
 
-def _cases(context: Context, stations: list[Row]) -> list["Case"]:
-    from rfdb.catalog.crust.stacks import current_likelihoods
-    from rfdb.catalog.state import load_settings
-    from rfdb.receiver.crust.answer.case import Case, Pick
-    from rfdb.receiver.crust.findings import Cover, Peak, StackSummary
-    from rfdb.receiver.crust.ground import Site
-    from rfdb.settings.values import Settings
+def _stale(context: Context, network: _Network) -> _Stale:
+    from rfdb.receiver.crust.answer.network import shared_h_steps
+    from rfdb.receiver.crust.grid import crust_grid
+    from rfdb.stages.crust.neighbourhoods import Neighbourhoods
 
-    catalog = context.catalog
-    peaks = results.current_rows(catalog, "peaks", Peak._fields)
-    covers = results.current_rows(catalog, "sediments", Cover._fields)
-    picks = {key: Pick(*pick) for key, pick in results.picks(catalog).items()}
-    likelihoods = current_likelihoods(catalog)
-    # Those that made the stack, which may not be the ones in force, with those of the answer.
-    ids = {row["answer_settings_id"] for row in stations}
-    settings = {each: Settings(load_settings(catalog, each)) for each in ids}
-    return [
-        Case(
-            StackSummary(*(row[name] for name in StackSummary._fields)),
-            likelihoods.get(row["id"]),
-            list(map(Peak._make, peaks[row["id"]])),
-            next(map(Cover._make, covers[row["id"]]), None),
-            settings[row["answer_settings_id"]],
-            Site(*(row[name] for name in Site._fields)),
-            picks.get((row["network"], row["station"])),
-            row["warning"],
-            mapped_h_km,
-        )
-        for row, mapped_h_km in zip(stations, _mapped_h_km(context, stations), strict=True)
-    ]
+    catalog, (stations, settings_ids, picks, prior_file) = context.catalog, network
+    stacked_with = {each.stack_settings_id for each in stations if each.n_rf}
+    grids = [crust_grid(Settings(load_settings(catalog, each))) for each in stacked_with]
+    h_steps = shared_h_steps(grids)
+    shared = prior_file, int(h_steps.start), int(h_steps.stop)
+    own = [fingerprint(*each, shared) for each in zip(stations, settings_ids, picks, strict=True)]
+    reaches_km = [context.station_settings(each.name)["grade.neighbour_km"] for each in stations]
+    neighbourhoods = Neighbourhoods(stations, reaches_km)
+    done, answered = stage_states(catalog, STAGE.name), results.answered_stacks(catalog)
+    stale = {}
+    for index, inputs in enumerate(map(STAGE.marked, neighbourhoods.fingerprints(own))):
+        station = stations[index]
+        is_done = done.get(station.id) == (settings_ids[index], inputs)
+        if not (is_done and station.stack_id in answered) or context.redoes(STAGE):
+            stale[index] = inputs
+    return _Stale(stale, neighbourhoods, h_steps)
 
 
-def _mapped_h_km(context: Context, stations: list[Row]) -> list[float | None]:
+def _compute(context: Context, network: _Network, stale: _Stale) -> None:
+    from rfdb.stages.crust.answer_task import answer_piece
+
+    catalog, share = context.catalog, -(-len(stale.inputs) // context.workers.jobs)
+    most = min(max(share, _LEAST_IN_PIECE), _MOST_IN_PIECE)
+    groups = list(stale.neighbourhoods.pieces(list(stale.inputs), most))
+    context.workers.expect(len(stale.inputs) if len(groups) > 1 else 0)
+    answered = context.map_reading(answer_piece, list(_pieces(context, network, stale, groups)))
+    for group, rows in zip(groups, context.track(answered, "Answers", len(groups)), strict=True):
+        with catalog.transaction():
+            stamped = [row | STAGE.stamp for row in rows]
+            context.tally.add("results updated", results.store_results(catalog, stamped))
+            for index in group:
+                state = network.settings_ids[index], stale.inputs[index]
+                set_stage_state(catalog, network.stations[index].id, STAGE.name, *state)
+
+
+def _pieces(
+    context: Context, network: _Network, stale: _Stale, groups: Sequence[Sequence[int]]
+) -> Iterator["Piece"]:
+    from rfdb.stages.crust.answer_task import Member, Piece
+
+    mapped_h_km = _mapped_h_km(context, network.stations)
+    members = list(map(Member, network.stations, network.settings_ids, network.picks, mapped_h_km))
+    for group in groups:
+        around = stale.neighbourhoods.around(group)
+        place = {index: number for number, index in enumerate(around)}
+        yield Piece([members[index] for index in around], {place[i] for i in group}, stale.h_steps)
+
+
+def _mapped_h_km(context: Context, stations: Sequence[StackedStation]) -> list[float | None]:
     """What the user's grid of thickness gives at each station."""
     from rfdb.catalog.setting_files import file_arrays
     from rfdb.receiver.crust.prior import nearest_h_km
@@ -115,31 +141,10 @@ def _mapped_h_km(context: Context, stations: list[Row]) -> list[float | None]:
     given = context.settings[_PRIOR_FILE]
     if not (arrays := given and file_arrays(context.catalog, _PRIOR_FILE)):
         return [None] * len(stations)
-    found = nearest_h_km(arrays["points"], [(s["latitude"], s["longitude"]) for s in stations])
-    if outside := [row["name"] for row, h_km in zip(stations, found, strict=True) if not h_km]:
+    found = nearest_h_km(arrays["points"], [(each.latitude, each.longitude) for each in stations])
+    if outside := [each.name for each, h_km in zip(stations, found, strict=True) if not h_km]:
         context.tally.note(
             f"{_PRIOR_FILE} does not reach {len(outside)} of the {len(stations)} stations, such as "
             f"{outside[0]}: those keep the usual prior."
         )
     return found
-
-
-def _result_row(station: Row, outcome: "NetworkAnswer", stations: list[Row]) -> Row:
-    from rfdb.catalog.crust.stacks import pack_profile
-
-    answer = outcome.answer
-    row: Row = answer._asdict()
-    for name, value in row.items():
-        if isinstance(value, float):
-            row[name] = round(value, _DECIMALS.get(name, 2))
-    rejected = station["n_rejected"] and not station["n_rf"]
-    remarks = (answer.note, f"{station['n_rejected']} failed QC" * bool(rejected), station["note"])
-    neighbours = [
-        [stations[i]["network"], stations[i]["station"], km] for i, km in outcome.neighbours
-    ]
-    return row | {
-        "note": "; ".join(filter(None, remarks)),
-        "doubts": json.dumps(answer.doubts, ensure_ascii=False),
-        "neighbours": json.dumps(neighbours),
-        "profile": None if answer.profile is None else pack_profile(answer.profile),
-    }

@@ -11,7 +11,7 @@ from rfdb.catalog.state import Station, fingerprint
 from rfdb.receiver.crust.ground import Ground
 from rfdb.receiver.prefix import leading_count, will_lead
 from rfdb.settings.values import Settings
-from rfdb.stages.crust.stack_task import StackTask, stack_with_leading
+from rfdb.stages.crust.stack_task import Stacked, StackTask, stack_with_leading
 from rfdb.stages.method import Stage
 
 
@@ -61,5 +61,13 @@ def stack_stored(stored: StoredTask) -> tuple[PackedStack, Leading | None]:
             stacked = stack_with_leading(of(rfs), leading)[0]
         if will_lead(n_leading):
             to_keep = Leading(leading_inputs, pack_arrays(leading))
-    summary, peaks, cover, arrays = stacked
-    return PackedStack(summary, peaks, cover, stacks.pack_stack_arrays(arrays)), to_keep
+    return _packed(stacked), to_keep
+
+
+def _packed(stack: Stacked) -> PackedStack:
+    return PackedStack(
+        stack.summary._asdict(),
+        [peak._asdict() for peak in stack.peaks],
+        [stack.cover._asdict()] if stack.cover else [],
+        stacks.array_rows(stack.arrays),
+    )

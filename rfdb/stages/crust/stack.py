@@ -8,7 +8,7 @@ from rfdb.catalog.state import Station, fingerprint, set_stage_state, stage_stat
 from rfdb.receiver.crust.ground import Ground, Site, ground_at
 from rfdb.stages.context import Context
 from rfdb.stages.method import Stage
-from rfdb.stages.rf.quality import STAGE as QUALITY
+from rfdb.stages.quality.stage import STAGE as QUALITY
 
 STAGE = Stage(
     "stack",
@@ -90,4 +90,4 @@ def _compute(context: Context, missing: list[_Stale]) -> None:
                 key = {"station_id": station.id, "settings_id": settings_id, "inputs": inputs}
                 stacks.store_stack(catalog, key | STAGE.stamp, stack)
                 set_stage_state(catalog, station.id, STAGE.name, settings_id, inputs)
-                context.tally.add("stations stacked", int(stack.summary.n_rf > 0))
+                context.tally.add("stations stacked", int(stack.summary["n_rf"] > 0))

@@ -10,7 +10,7 @@ from rfdb.rows import Row
 from rfdb.stages.context import Context, Scope
 from rfdb.stages.joint.curve_files import changed_files, refresh_files
 from rfdb.stages.method import Stage
-from rfdb.stages.rf.quality import STAGE as QUALITY
+from rfdb.stages.quality.stage import STAGE as QUALITY
 
 STAGE = Stage(
     "joint", revision=1, table="joint_chains", results="joint inversions", follows=(QUALITY,)

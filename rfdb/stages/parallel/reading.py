@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from rfdb.catalog.access.waiting import connect
 from rfdb.catalog.connection import Catalog
-from rfdb.catalog.waiting import connect
 
 _MOST_IN_GROUP = 16
 _GROUPS_A_JOB = 4  # at least, so that the processes finish at about the same time

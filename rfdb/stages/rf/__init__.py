@@ -1,1 +1,1 @@
-"""From indexed records to receiver functions with their verdicts."""
+"""From indexed records to receiver functions."""

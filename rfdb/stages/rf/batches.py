@@ -1,4 +1,4 @@
-"""The workers' tasks in the RF stage: find a station's stale events, and compute them in batches."""
+"""The workers' tasks in the RF stage: find a station's stale events, and compute them."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple

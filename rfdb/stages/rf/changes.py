@@ -4,7 +4,7 @@ Each stored pair has a checksum of its surroundings: the records and the other e
 of it, and the station's metadata and corrections at its time.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 

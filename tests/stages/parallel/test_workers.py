@@ -70,3 +70,17 @@ def test_a_script_needs_no_main_guard_and_its_helpers_do_not_outlive_a_kill(tmp_
     )
     assert (result.returncode, result.stdout) == (-9, b"started\n")
     assert not list(scratch.iterdir())
+
+
+def test_a_helper_reads_what_the_writer_has_just_stored(tmp_path):
+    def recall(catalog, key):
+        time.sleep(0.02)
+        return os.getpid(), catalog.recall(key)
+
+    with rfdb.Study(path := tmp_path / "catalog.db")._writing(create=True, jobs=2) as context:
+        for value in ("old", "new"):
+            context.catalog.remember("key", value)
+            found = context.map_stored(recall, tuple, repeat("key", 3000))
+            assert next(read for pid, read in found if pid != os.getpid()) == value
+            del found
+    assert [*tmp_path.glob("catalog.db*")] == [path]

@@ -38,13 +38,14 @@ class Expectation(NamedTuple):
     vpvs_ratios: np.ndarray
 
 
-def nearest_neighbours(witnesses: Sequence[Witness]) -> list[Near]:
-    position = np.array([(each.latitude, each.longitude) for each in witnesses], dtype=float)
-    points = np.nan_to_num(unit_vectors(*position.T))  # with no position, 90° from all others
+def nearest_neighbours(places: Sequence[tuple[float | None, float | None, float]]) -> list[Near]:
+    """From each station's latitude, longitude and reach in km."""
+    *position, reach_km = np.array(places, dtype=float).reshape(-1, 3).T
+    points = np.nan_to_num(unit_vectors(*position))  # with no position, 90° from all others
     found = []
-    for start in range(0, len(witnesses), _BLOCK):
+    for start in range(0, len(places), _BLOCK):
         for i, cosine in enumerate(points[start : start + _BLOCK] @ points.T, start):
-            near = np.flatnonzero(cosine > np.cos(witnesses[i].reach_km / EARTH_RADIUS_KM) + 1e-14)
+            near = np.flatnonzero(cosine > np.cos(reach_km[i] / EARTH_RADIUS_KM) + 1e-14)
             near = near[near != i]
             km = np.round(EARTH_RADIUS_KM * np.arccos(np.minimum(cosine[near], 1.0)), 1)
             order = np.argsort(km, kind="stable")[: MODEL.most_neighbours]
@@ -55,7 +56,7 @@ def nearest_neighbours(witnesses: Sequence[Witness]) -> list[Near]:
 def expectations(witnesses: Sequence[Witness]) -> Iterator[Expectation]:
     if not witnesses:
         return
-    network = nearest_neighbours(witnesses)
+    network = nearest_neighbours([(w.latitude, w.longitude, w.reach_km) for w in witnesses])
     h_ratios = np.array([each.h_ratios for each in witnesses])
     steps = np.arange(h_ratios.shape[1])
     h_blurs = [student(steps * LOG_H_STEP / width, _DEGREES) for width in _WIDTHS]

@@ -1,6 +1,6 @@
 """The answers of a whole network: each station's own evidence, then its neighbours'."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from rfdb.receiver.crust.answer.case import Case
 from rfdb.receiver.crust.answer.decide import Answer, Views, decide, no_answer
 from rfdb.receiver.crust.answer.doubts import KINDS, Doubt
 from rfdb.receiver.crust.answer.neighbours import VPVS_AXIS, Witness, expectations
+from rfdb.receiver.crust.grid import CrustGrid
 
 
 class NetworkAnswer(NamedTuple):
@@ -16,20 +17,38 @@ class NetworkAnswer(NamedTuple):
     neighbours: list[tuple[int, float]]  # their indices and distances in km, nearest first
 
 
-def decide_network(cases: Sequence[Case], names: Sequence[str]) -> Iterator[NetworkAnswer]:
+def shared_h_steps(grids: Sequence[CrustGrid]) -> slice:
+    """The steps of H that span all of these grids."""
+    first = min((grid.steps.start for grid in grids), default=0)
+    return slice(first, max((grid.steps.stop for grid in grids), default=0))
+
+
+def decide_network(
+    cases: Sequence[Case],
+    names: Sequence[str],
+    wanted: Container[int] | None = None,
+    h_steps: slice | None = None,
+) -> Iterator[NetworkAnswer]:
+    """The answers of all the cases, or of those with the `wanted` indices.
+
+    For a piece of a network, `h_steps` are the `shared_h_steps` of the whole of it.
+    """
     heard = [index for index, case in enumerate(cases) if case.log_ratios is not None]
-    first = min((cases[index].grid.steps.start for index in heard), default=0)
-    last = max((cases[index].grid.steps.stop for index in heard), default=0)
+    h_steps = h_steps or shared_h_steps([cases[index].grid for index in heard])
+    first, last = h_steps.start, h_steps.stop
 
     def own_part(case: Case) -> slice:
         return slice(case.grid.steps.start - first, case.grid.steps.stop - first)
 
     expected = expectations([_witness(cases[i], own_part(cases[i]), last - first) for i in heard])
-    for case in cases:
-        if case.log_ratios is None:
+    for number, case in enumerate(cases):
+        expectation = None if case.log_ratios is None else next(expected)
+        if wanted is not None and number not in wanted:
+            continue
+        if expectation is None:
             yield NetworkAnswer(no_answer(case, Doubt("no_rfs", KINDS["no_rfs"].meaning)), [])
             continue
-        near, h_prior, vpvs_ratios = next(expected)
+        near, h_prior, vpvs_ratios = expectation
         by_vpvs = np.interp(case.grid.vpvs, VPVS_AXIS, vpvs_ratios)
         told = h_prior[own_part(case)], 1.0 if case.settings["grade.assumed_vpvs"] else by_vpvs
         own = case.ratios()

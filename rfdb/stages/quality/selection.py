@@ -7,7 +7,7 @@ the medians and every stored check hold, and only new RFs are checked.
 import json
 import marshal
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.rf import selections, store
@@ -19,8 +19,8 @@ from rfdb.rows import Row
 from rfdb.settings.qc import RULES
 from rfdb.settings.values import Settings
 from rfdb.stages.method import Stage
-from rfdb.stages.rf.checks import COLUMNS, CheckTask, check_rfs
-from rfdb.stages.rf.verdicts import choose_set, describe, failed_rules, judge
+from rfdb.stages.quality.checks import COLUMNS, CheckTask, check_rfs
+from rfdb.stages.quality.verdicts import choose_set, describe, failed_rules, judge
 
 
 class SelectionRequest(NamedTuple):

@@ -37,7 +37,7 @@ def count_stale(context: Context) -> int:
 def update(context: Context) -> None:
     if not (stale := list(_stale(context))):
         return
-    from rfdb.stages.rf.selection import SelectionRequest, select_rfs
+    from rfdb.stages.quality.selection import SelectionRequest, select_rfs
 
     requests = [
         SelectionRequest(
