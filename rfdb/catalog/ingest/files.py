@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.ingest import events, stations
 
+IF_MOVED = "If they or the catalog have moved, `rfdb run FOLDER` finds them in that folder."
 _STATION_TABLES = ("spans", "station_epochs", "channel_epochs", "imported_traces")
 _NOISE_TABLES = ("responses", "imported_correlations", "imported_velocities")
 _READ_TABLES = (*_STATION_TABLES, *_NOISE_TABLES, "event_reports", "instrument_epochs")
@@ -21,6 +22,15 @@ class KnownFile(NamedTuple):
     checksum: str
     dialect: str
     missing: bool
+
+
+class Twin(NamedTuple):
+    """A known file with the same content as another."""
+
+    id: int
+    path: str
+    modified_ns: int
+    dialect: str
 
 
 def stored_path(catalog: Catalog, path: Path) -> str:
@@ -69,10 +79,10 @@ def known_files(catalog: Catalog, root: str) -> dict[str, KnownFile]:
     return {row[0]: KnownFile._make(row[1:]) for row in cursor.execute(query, _under(root))}
 
 
-def files_with_checksum(catalog: Catalog, checksum: str) -> list[tuple[int, str, int]]:
-    """The id, path and modified_ns of some of the files with this content."""
-    query = "SELECT id, path, modified_ns FROM files WHERE checksum = ? LIMIT 8"
-    return catalog.execute(query, [checksum]).fetchall()
+def files_with_checksum(catalog: Catalog, checksum: str) -> list[Twin]:
+    """Some of the files with this content."""
+    query = f"SELECT {', '.join(Twin._fields)} FROM files WHERE checksum = ? LIMIT 8"
+    return list(map(Twin._make, catalog.execute(query, [checksum])))
 
 
 def update_file(catalog: Catalog, file_id: int, **columns: object) -> None:

@@ -77,6 +77,7 @@ def scan(
                 disowned |= {path: old} if old else {}
                 continue
             inherited = next((d for r, d in dialects if is_under(path, r)), "")
+            inherited = inherited or (old.dialect if old else "")  # It may have left its root.
             identity: tuple[int | None, str, bool] = (None, "", False)
             if old:
                 identity = old.id, "" if again else old.checksum, old.missing

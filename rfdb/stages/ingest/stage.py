@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rfdb.catalog.ingest import events, files, networkless, stations
+from rfdb.catalog.ingest.files import IF_MOVED
 from rfdb.catalog.provenance import files_not_read_by
 from rfdb.errors import UsageError
 from rfdb.formats.rfs.dialects import DIALECTS, RAW
@@ -51,7 +52,9 @@ def ingest(
     if found.vanished:
         with catalog.transaction():
             if count := files.mark_missing(catalog, found.vanished):
-                _log.warning("Files no longer there: %d. Their results are kept.", count)
+                _log.warning(
+                    "Files no longer there: %d. Their results are kept. %s", count, IF_MOVED
+                )
     for root in found.absent_roots:
         if not files.forget_root_if_empty(catalog, root):
             _log.warning("%s is not there, so nothing new can come from it: is it mounted?", root)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.ingest import events, files, stations
+from rfdb.catalog.ingest.files import Twin
 from rfdb.catalog.state import fingerprint
 from rfdb.formats.contents import HEADER_RANK, Contents, Stretch
 from rfdb.formats.identify import Reading
@@ -37,8 +38,11 @@ def store_readings(
                 files.mark_stations(catalog, change.file_id)
         elif change.file_id and not reading.checksum:
             context.tally.note(f"{change.path} could not be read; what it gave before is kept.")
+        elif (twin := _twin(catalog, change, reading.checksum)) and _stands(catalog, twin, change):
+            files.update_file(catalog, twin.id, path=change.path, seen_ns=change.seen_ns, missing=0)
+            files.mark_stations(catalog, twin.id)
         else:
-            file_id = _store_file(catalog, change, reading.checksum, stamp)
+            file_id = _store_file(catalog, change, twin, reading.checksum, stamp)
             for contents in reading.parts or ():
                 rows.add(file_id, contents)
                 remarks.add(change.path, contents)
@@ -46,24 +50,36 @@ def store_readings(
     rows.store()
 
 
-def _store_file(catalog: Catalog, change: Change, checksum: str, stamp: Row) -> int:
+def _twin(catalog: Catalog, change: Change, checksum: str) -> Twin | None:
+    """The same content under this name or a name that is gone: nothing need be recomputed."""
+    for twin in files.files_with_checksum(catalog, checksum):
+        if twin.id == change.file_id or (
+            checksum and not change.file_id and not (catalog.folder / twin.path).exists()
+        ):
+            return twin
+    return None
+
+
+def _stands(catalog: Catalog, twin: Twin, change: Change) -> bool:
+    """Whether a file has moved, and reading it anew would undo its --dialect or a removal."""
+    if twin.id == change.file_id:
+        return False
+    return bool(twin.dialect and not change.dialect) or files.is_removed(catalog, twin.id)
+
+
+def _store_file(
+    catalog: Catalog, change: Change, twin: Twin | None, checksum: str, stamp: Row
+) -> int:
     columns: dict[str, Any] = {
         "size_bytes": change.size_bytes,
-        "modified_ns": change.seen_ns,
+        "modified_ns": twin.modified_ns if twin else change.seen_ns,
         "seen_ns": change.seen_ns,
         "checksum": checksum,
         "dialect": change.dialect,
         "missing": 0,
         **stamp,
     }
-    file_id = change.file_id
-    for twin_id, path, modified_ns in files.files_with_checksum(catalog, checksum):
-        # The same content under this name or a name that is gone: nothing need be recomputed.
-        if twin_id == file_id or (
-            checksum and not file_id and not (catalog.folder / path).exists()
-        ):
-            file_id, columns["modified_ns"] = twin_id, modified_ns
-            break
+    file_id = twin.id if twin else change.file_id
     if file_id is None:
         return catalog.insert("files", {"path": change.path, **columns})
     files.clear_file(catalog, file_id)

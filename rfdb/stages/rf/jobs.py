@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from rfdb.catalog.ingest.files import IF_MOVED
 from rfdb.catalog.state import StageState, Station
 from rfdb.errors import RfdbError
 from rfdb.stages.context import Context
@@ -36,7 +37,7 @@ class Job:
 
 
 def tell_of_unreadable(context: Context, jobs: Sequence[Job]) -> None:
-    remedy = "Restore the files and run again."
+    remedy = f"{IF_MOVED} Otherwise restore the files and run again."
     if kept := [job for job in jobs if job.n_kept]:
         context.tally.note(
             f"Kept as they were, since their records cannot be read: "
