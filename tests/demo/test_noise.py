@@ -7,6 +7,7 @@ from rfdb import Study
 from rfdb.demo import noise, records
 from rfdb.demo.network import demo_sites
 from rfdb.earth.geodesy import centre, distance_km
+from rfdb.formats.joint.curves import read_curves
 
 SITES = noise.spread_out(demo_sites(), 20)
 MIDDLE = centre(*np.array([site[1:3] for site in SITES]).T)
@@ -57,6 +58,9 @@ def test_maps_and_models_export_as_tables_and_grids(study, tmp_path, what):
         assert node.vs.sel(depth=np.ceil(row.top_km)) == pytest.approx(row.vs_km_s)
     else:
         assert node.phase_km_s.sel(period=row.period_s) == pytest.approx(row.phase_km_s)
+        table, grid = (read_curves(tmp_path / f"out.{ending}") for ending in ("csv", "nc"))
+        for name in ("latitude", "longitude", "period_s", "velocity_km_s", "error_km_s"):
+            assert np.sort(getattr(grid, name)) == pytest.approx(np.sort(getattr(table, name)))
 
 
 def test_rfs_give_the_moho_and_the_model_serves_for_ccp(study):

@@ -7,14 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from rfdb.errors import RfdbError
-from rfdb.formats.noise.conventions import POSSIBLE_KM_S, named_period_s
-from rfdb.formats.tables.spellings import (
-    LATITUDE,
-    LONGITUDE,
-    STATION_COLUMNS,
-    STATION_KEYS,
-    station_codes,
+from rfdb.formats.joint.velocities import (
+    LARGEST_ERROR_KM_S,
+    NAMES,
+    LocalVelocities,
+    NoCurveError,
+    named_words,
 )
+from rfdb.formats.models.earth_models import is_netcdf
+from rfdb.formats.noise.conventions import POSSIBLE_KM_S, named_period_s
+from rfdb.formats.tables.spellings import STATION_COLUMNS, STATION_KEYS, station_codes
 from rfdb.formats.tables.table import (
     TO_HZ,
     TO_KM_S,
@@ -26,42 +28,14 @@ from rfdb.formats.tables.table import (
 )
 from rfdb.formats.text import decode_text
 
-# fmt: off
 _COLUMNS = {
     **STATION_COLUMNS,
-    "latitude": LATITUDE,
-    "longitude": LONGITUDE,
-    "period": ("per", "t"),
-    "frequency": ("freq", "f"),
-    "phase": ("phase velocity", "phase vel", "phvel", "vph", "c"),
-    "group": ("group velocity", "group vel", "grvel", "vg", "u"),
-    "velocity": ("vel", "v"),
-    "phase_err": ("phase error", "phase velocity error", "phase std", "c err"),
-    "group_err": ("group error", "group velocity error", "group std", "u err"),
-    "error": ("err", "std", "sigma", "uncertainty", "velocity err", "velocity error"),
+    **NAMES,
     "wave": ("wave type", "type", "kind"),
     "mode": ("mode number", "overtone"),
 }
-# fmt: on
 _SPEEDS = ("phase", "group", "velocity")
-_LARGEST_ERROR_KM_S = 10.0
 _GEOCENTRIC = 0.993306  # tan of a geocentric latitude over that of the geographic one
-
-
-class NoCurveError(RfdbError):
-    """The file is of another kind."""
-
-
-class LocalVelocities(NamedTuple):
-    """A value to a row. A row has a station, or a place on a map, or neither."""
-
-    station: np.ndarray  # NET.STA or STA; '' for none
-    latitude: np.ndarray  # NaN for none
-    longitude: np.ndarray
-    period_s: np.ndarray
-    velocity_km_s: np.ndarray
-    error_km_s: np.ndarray  # NaN for none
-    is_group: np.ndarray
 
 
 class _Owner(NamedTuple):
@@ -82,6 +56,20 @@ class _Row(NamedTuple):
 
 def read_curves(path: Path) -> LocalVelocities:
     """The fundamental mode's phase and group velocities in a file."""
+    if is_netcdf(path):
+        from rfdb.formats.joint.netcdf_maps import read_netcdf  # Late, as it brings xarray.
+
+        found = read_netcdf(path)
+    else:
+        found = _read_text(path)
+    if not len(found.station):
+        raise RfdbError(
+            f"{path.name} has no velocity of the fundamental Rayleigh mode: give those."
+        )
+    return found
+
+
+def _read_text(path: Path) -> LocalVelocities:
     with path.open("rb") as file:
         head = decode_text(file.read(4096))
     if re.search(r"^\s*SURF96\s", head, re.MULTILINE):
@@ -89,14 +77,10 @@ def read_curves(path: Path) -> LocalVelocities:
     elif head.startswith("#BASIS:PIX"):
         rows = _pixel_rows(path, head)
     else:
-        rows = _table_rows(_find_table(path), path.name)
-    if not rows:
-        raise RfdbError(
-            f"{path.name} has no velocity of the fundamental Rayleigh mode: give those."
-        )
-    owners, *measures, is_group = zip(*rows, strict=True)
-    stations, *places = zip(*owners, strict=True)
-    latitude, longitude, period_s, velocity, error = np.array([*places, *measures], dtype=float)
+        rows = _table_rows(_find_table(path), path)
+    flat = [(*owner, *measures) for owner, *measures in rows]
+    stations, *numbers, is_group = np.array(flat, dtype=object).reshape(-1, 7).T.tolist()
+    latitude, longitude, period_s, velocity, error = np.array(numbers, dtype=float)
     return LocalVelocities(
         np.array(stations), latitude, longitude, period_s, velocity, error, np.array(is_group)
     )
@@ -107,7 +91,7 @@ def _problem(period_s: float | None, velocity: float, error: float | None) -> st
         return "is no velocity in km/s: leave a missing one blank, or give the unit in the heading"
     if period_s is None or not 0 < period_s < np.inf:
         return "has no period above 0: fill it in"
-    if error is not None and not 0 <= error < _LARGEST_ERROR_KM_S:
+    if error is not None and not 0 <= error < LARGEST_ERROR_KM_S:
         return "has an error that is negative, or not in km/s: correct it"
     return ""
 
@@ -183,10 +167,10 @@ def _owners(table: Table) -> list[_Owner]:
     return [_Owner("", *place) for place in places]
 
 
-def _table_rows(table: Table, name: str) -> list[_Row]:
-    words = re.findall("[a-z]+", name.lower())
+def _table_rows(table: Table, path: Path) -> list[_Row]:
+    name, words = path.name, named_words(path)
     if "love" in words and "wave" not in table:
-        raise NoCurveError(f"{name} is named for Love waves, which are not used: give Rayleigh's.")
+        raise NoCurveError(f"{path} is named for Love waves, which are not used: give Rayleigh's.")
     owners, periods_s, rows = _owners(table), _periods_s(table, name), []
     waves, modes = [each.lower() for each in table.texts("wave")], table.texts("mode")
     columns = [each for each in _SPEEDS[:2] if each in table] or ["velocity"]
@@ -198,7 +182,7 @@ def _table_rows(table: Table, name: str) -> list[_Row]:
         is_group = column == "group" or "group" in remarks or (is_plain and "group" in words)
         errors = table.numbers(f"{column}_err" if f"{column}_err" in table else "error", TO_KM_S)
         for row, velocity in enumerate(table.numbers(column, TO_KM_S)):
-            if velocity is None or waves[row].startswith("l") or re.search("[1-9]", modes[row]):
+            if velocity is None or waves[row].startswith("l") or re.search("[1-9]|^L", modes[row]):
                 continue
             if problem := _problem(periods_s[row], velocity, errors[row]):
                 raise table.error(column, row, problem)

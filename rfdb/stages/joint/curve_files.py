@@ -15,7 +15,7 @@ from rfdb.stages.context import Context
 from rfdb.wording import counted
 
 if TYPE_CHECKING:
-    from rfdb.formats.joint.curves import LocalVelocities
+    from rfdb.formats.joint.velocities import LocalVelocities
 
 _WORKBOOKS = (".xlsx", ".xls", ".ods")
 
@@ -76,7 +76,8 @@ def _read(path: Path) -> "LocalVelocities":
 
 
 def _read_folder(context: Context, folder: Path) -> dict[Path, "LocalVelocities"]:
-    from rfdb.formats.joint.curves import NoCurveError
+    from rfdb.formats.joint.velocities import NoCurveError
+    from rfdb.formats.models.earth_models import is_netcdf
     from rfdb.formats.text import decode_text
 
     found, passed = {}, []
@@ -86,7 +87,7 @@ def _read_folder(context: Context, folder: Path) -> dict[Path, "LocalVelocities"
         try:
             with path.open("rb") as file:
                 is_text = "\0" not in decode_text(file.read(1024))
-            if is_text or path.suffix.lower() in _WORKBOOKS:
+            if is_text or path.suffix.lower() in _WORKBOOKS or is_netcdf(path):
                 found[path] = _read(path)
         except (NoCurveError, OSError):
             passed.append(path.name)
@@ -95,7 +96,7 @@ def _read_folder(context: Context, folder: Path) -> dict[Path, "LocalVelocities"
             f"{folder} holds no dispersion curve or map: give one of its files, to be told why."
         )
     if passed:
-        count = counted(len(passed), "text files")
+        count = counted(len(passed), "files")
         context.tally.note(f"{count} in {folder.name} held no curve, such as {passed[0]}.")
     return found
 

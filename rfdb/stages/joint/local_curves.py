@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from rfdb.catalog.joint.curves import curve_arrays, curve_files, own_maps
 from rfdb.earth.geodesy import unit_vectors
-from rfdb.formats.joint.curves import LocalVelocities
+from rfdb.formats.joint.velocities import LocalVelocities
 from rfdb.joint.curves import Curve, thinned
 from rfdb.rows import Row
 from rfdb.stages.context import Context
@@ -77,7 +77,8 @@ def _by_name(
             f"The curves of {counted(len(unknown), 'stations')}, such as {min(unknown)}, match no "
             "one station with RFs."
         )
-    return {key: Curve(*(column[own] for column in velocities[3:])) for key, own in rows.items()}
+    columns = [getattr(velocities, name) for name in Curve._fields]
+    return {key: Curve(*(column[own] for column in columns)) for key, own in rows.items()}
 
 
 def _from_maps(velocities: LocalVelocities, stations: Sequence[Row]) -> dict[int, Curve]:
@@ -86,7 +87,8 @@ def _from_maps(velocities: LocalVelocities, stations: Sequence[Row]) -> dict[int
     if not placed or not mapped.any():
         return {}
     places = unit_vectors(*np.array([(s["latitude"], s["longitude"]) for s in placed]).T)
-    for period_s, is_group in sorted({*zip(*(velocities[i][mapped] for i in (3, 6)), strict=True)}):
+    maps = {*zip(velocities.period_s[mapped], velocities.is_group[mapped], strict=True)}
+    for period_s, is_group in sorted(maps):
         rows = mapped & (velocities.period_s == period_s) & (velocities.is_group == is_group)
         nodes = unit_vectors(velocities.latitude[rows], velocities.longitude[rows])
         if len(nodes) < _NODES:
