@@ -5,7 +5,7 @@ from rfdb.settings.parameter import Parameter
 # fmt: off
 PARAMETERS = (
     Parameter("joint.stations", (), "The stations to invert, as NET.STA or STA, with * and ?. By "
-              "default all.", kind=str),
+              "default all, or three in the demo.", kind=str),
     Parameter("joint.chains", 16, "Markov chains for each station.", 4, 256),
     Parameter("joint.min_samples", 200, "The effective samples of H that converged chains must "
               "have.", 20, 100_000),

@@ -105,16 +105,14 @@ class Study(
         'index.html'
         """
         from rfdb.demo.network import FIRST_FILE, joint_stations, write_demo
+        from rfdb.stages.joint.stage import set_default_stations
 
         data = Path(folder or self.path.parent) / "data"
         self._refuse_real_study(data, is_begun=(data / FIRST_FILE).exists())
         write_demo(data)
         with self._writing(create=True) as context:
             set_wanted(context.catalog, "joint")
-        options["settings"] = {
-            "joint.stations": joint_stations(),
-            **(options.get("settings") or {}),
-        }
+            set_default_stations(context, joint_stations())
         return self.noise(data, **options)
 
     def _refuse_real_study(self, data: Path, is_begun: bool) -> None:

@@ -21,6 +21,10 @@ def test_the_demo_goes_from_records_and_noise_to_joint_models(demo):
     assert found.vp_km_s.tolist() == pytest.approx([6.3] * 3, abs=0.2)
 
 
+def test_a_reset_starts_no_more_joint_inversions(demo):
+    assert demo.compute(reset=True).done == {}
+
+
 def test_the_demo_recovers_its_crusts(demo):
     found = demo.results().set_index("station")
     right = [

@@ -10,15 +10,14 @@ from rfdb.catalog.rf.gathers import current_rfs, load_gather
 from rfdb.catalog.state import fingerprint
 from rfdb.joint.curves import NO_CURVE
 from rfdb.joint.model import FASTEST_KM_S, Prior
-from rfdb.joint.network import Neighbour, h_weights
+from rfdb.joint.network import H_KM, Neighbour, h_weights
 from rfdb.joint.station import Effort
-from rfdb.receiver.crust.grid import CrustGrid
-from rfdb.receiver.crust.ground import Site, ground_at
-from rfdb.receiver.crust.prior import expected_h
+from rfdb.receiver.crust.prior import h_prior
 from rfdb.rows import Row
 from rfdb.stages.context import Context
 from rfdb.stages.crust.stack_task import usable_rfs
 from rfdb.stages.joint.local_curves import LocalCurve, local_curves
+from rfdb.stages.joint.priors import expected_crusts
 from rfdb.stages.joint.tasks import Data, run_chains, weigh_samples
 from rfdb.stages.method import Stage
 
@@ -27,16 +26,17 @@ class Job(NamedTuple):
     station: Row
     local: LocalCurve
     prior: Prior
+    pick_note: str
     inputs: str
 
 
 def plan(context: Context, stage: Stage, stations: list[Row]) -> list[Job]:
     curves, jobs = local_curves(context, fits.judged_stations(context.catalog)), []
-    for station in stations:
-        local, prior = curves.get(station["id"], LocalCurve(NO_CURVE, "")), _prior(station)
+    for station, (prior, note) in zip(stations, expected_crusts(context, stations), strict=True):
+        local = curves.get(station["id"], LocalCurve(NO_CURVE, ""))
         numbers = np.round(local.curve, 4).tolist()
         rests_on = (station["accepted_inputs"], station["settings"], repr(prior), repr(numbers))
-        jobs.append(Job(station, local, prior, stage.marked(fingerprint(*rests_on))))
+        jobs.append(Job(station, local, prior, note, stage.marked(fingerprint(*rests_on))))
     return jobs
 
 
@@ -69,6 +69,8 @@ def invert(context: Context, stage: Stage, stations: list[Row]) -> bool:
     rows = context.map(run_chains, tasks, "Joint inversion", len(stale), holds_gil=True)
     for job, row in zip(stale, rows, strict=True):
         key = {"station_id": job.station["id"], "inputs": job.inputs, "curve": job.local.source}
+        if "samples" in row:
+            row["note"] = "; ".join(filter(None, [row["note"], job.pick_note]))
         fits.store_chains(catalog, key | row | stage.stamp)
         context.tally.add("joint inversions", "samples" in row)
     chains = fits.chains(catalog)
@@ -79,16 +81,7 @@ def invert(context: Context, stage: Stage, stations: list[Row]) -> bool:
 
 def _weigh(context: Context, jobs: list[Job], chains: dict[int, Row]) -> None:
     catalog, done = context.catalog, fits.fit_inputs(context.catalog)
-    neighbours = [
-        Neighbour(
-            station["latitude"],
-            station["longitude"],
-            station["reach_km"],
-            (prior.h_km, prior.log_h_spread),
-            unpack_array(chains[station["id"]]["h_counts"]),
-        )
-        for station, _, prior, _ in jobs
-    ]
+    neighbours = [_neighbour(job, chains[job.station["id"]]["h_counts"]) for job in jobs]
     stale = []
     for job, weights in zip(jobs, h_weights(neighbours), strict=True):
         inputs = fingerprint(job.inputs, weights.round(6).tolist())
@@ -104,16 +97,12 @@ def _weigh(context: Context, jobs: list[Job], chains: dict[int, Row]) -> None:
         context.tally.add("joint models updated")
 
 
-def _prior(station: Row) -> Prior:
-    own = station["settings"]
-    site = Site(station["latitude"], station["longitude"], station["elevation_m"])
-    limits = {key: own[f"hk.{key}"] for key in ("min_h_km", "max_h_km", "min_vpvs", "max_vpvs")}
-    limits["min_h_km"] = limits["min_h_km"] or min(CrustGrid.min_h_km, limits["max_h_km"] / 2)
-    expected = expected_h(site.elevation_m or None)
-    if h_km := own["grade.prior_h_km"]:
-        expected = h_km, own["grade.prior_err_km"] / h_km
-    ground = ground_at(site, own["grade.ground"], own["sediment.ice_km"])
-    return Prior(ground, CrustGrid(**limits), *expected)
+def _neighbour(job: Job, h_counts: bytes) -> Neighbour:
+    """A picked station tells the others only its prior, as its samples are not the data's alone."""
+    station, expected = job.station, (job.prior.h_km, job.prior.log_h_spread)
+    counts = h_prior(H_KM, *expected) if job.pick_note else unpack_array(h_counts)
+    place = station["latitude"], station["longitude"]
+    return Neighbour(*place, station["reach_km"], expected, counts)
 
 
 def _data(context: Context, job: Job) -> Data:

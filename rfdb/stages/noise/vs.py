@@ -46,7 +46,8 @@ def update_vs(context: Context) -> None:
     if context.settings["vs.moho_file"] and sources == {"constant"}:
         context.tally.note("The grid in vs.moho_file does not reach these stations.")
     vs_models.replace_models(context.catalog, models)
-    context.tally.add("profiles of Vs", len(models))
+    context.tally.add("average profiles of Vs", len(models[:1]))
+    context.tally.add("profiles of Vs", len(models[1:]))
 
 
 def _invert_array(

@@ -94,6 +94,25 @@ def test_a_curve_goes_to_the_station_that_its_file_names_and_a_map_to_those_on_i
     assert results(plain).n_periods.to_dict() == {"0012": 11, "NA": 6}
 
 
+def test_a_pick_holds_the_moho_until_it_is_undone(study):
+    before = results(study)
+    assert study.pick("XX.NA", 25, 1.9, reason="a test").done["joint inversions"] == 1
+    picked = results(study).loc["NA"]
+    assert (picked.h_km, picked.vpvs) == (pytest.approx(25, abs=5), pytest.approx(1.9, abs=0.08))
+    assert "a pick holds H to 20–30 km and Vp/Vs to 1.84–1.96" in picked.note
+    study.undo(1)
+    assert results(study).equals(before)
+
+
+def test_a_grid_of_thickness_counts_as_that_thickness_given_by_hand(study, tmp_path):
+    (tmp_path / "h.csv").write_text("lat,lon,moho\n-17.25,-179.5,45\n")
+    before, by_hand = results(study).h_km, Study(shutil.copy(study.path, tmp_path / "hand.db"))
+    done = invert(study, settings={"grade.prior_file": str(tmp_path / "h.csv")}).done
+    assert done["joint inversions"] == 1
+    invert(by_hand, settings={"XX.NA:grade.prior_h_km": 45})
+    assert results(study).h_km["NA"] == results(by_hand).h_km["NA"] != before["NA"]
+
+
 def test_with_no_curves_it_says_what_to_do_and_stays_off(plain):
     with pytest.raises(RfdbError, match="rfdb joint PATH"):
         invert(plain)
