@@ -53,6 +53,11 @@ PHRASES = {
         "joint.posterior": ["further error of {_CURVE_BIAS!p}"],
         "joint.station": ["Gaussian of at most {_GAUSS_A},", "at most {HIGHEST_R_HAT} for H"],
     },
+    "how-to/joint.md": {
+        "stages.joint.priors": ["Vp/Vs within {_PICK_VPVS_REACH} if"],
+        "joint.curves": ["between {PERIODS_S[0]} and {PERIODS_S[1]} s",
+                         "of {_UNSTATED_ERROR!p} (phase)"],
+    },
     "methods/maps.md": {
         "earth.kriging": ["up to {_MOST_TO_FIT} stations", "{_LONGEST_REACH_KM} km at most"],
         "report.maps.surfaces": ["over {_CLUSTER_GAP_KM} km wide"],
