@@ -11,13 +11,13 @@ if TYPE_CHECKING:
     from rfdb.earth.models import LayeredModel as LayeredModel
     from rfdb.errors import RfdbError as RfdbError
     from rfdb.errors import UsageError as UsageError
-    from rfdb.noise.invert import invert_dispersion as invert_dispersion
-    from rfdb.noise.measure import measure_dispersion as measure_dispersion
-    from rfdb.noise.tomography import invert_paths as invert_paths
     from rfdb.receiver.rf.deconvolve import deconvolve_damped as deconvolve_damped
     from rfdb.receiver.rf.deconvolve import deconvolve_water_level as deconvolve_water_level
     from rfdb.receiver.rf.iterative import deconvolve_iterative as deconvolve_iterative
     from rfdb.receiver.rf.multitaper import deconvolve_multitaper as deconvolve_multitaper
+    from rfdb.standalone.noise import invert_dispersion as invert_dispersion
+    from rfdb.standalone.noise import invert_paths as invert_paths
+    from rfdb.standalone.noise import measure_dispersion as measure_dispersion
     from rfdb.standalone.records import receiver_function as receiver_function
     from rfdb.standalone.stacks import correct_moveout as correct_moveout
     from rfdb.standalone.stacks import estimate_crust as estimate_crust
@@ -40,9 +40,9 @@ _HOMES = {
     "deconvolve_water_level": "receiver.rf.deconvolve",
     "deconvolve_damped": "receiver.rf.deconvolve",
     "deconvolve_multitaper": "receiver.rf.multitaper",
-    "measure_dispersion": "noise.measure",
-    "invert_paths": "noise.tomography",
-    "invert_dispersion": "noise.invert",
+    "measure_dispersion": "standalone.noise",
+    "invert_paths": "standalone.noise",
+    "invert_dispersion": "standalone.noise",
 }
 __all__ = list(_HOMES)
 

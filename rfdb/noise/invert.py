@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from rfdb.errors import RfdbError, UsageError
-from rfdb.noise.layers import MOHO_BOUNDS_KM, N_GRADED, N_TWELVE, Layering, overlaps
+from rfdb.errors import RfdbError
+from rfdb.noise.layers import MOHO_BOUNDS_KM, Layering, overlaps
 from rfdb.noise.rayleigh import Layers, phase_changes_km_s, phase_velocity_km_s
 
 _WIDEST_PRIOR_KM_S = 0.4
@@ -78,76 +78,6 @@ class Prior(NamedTuple):
     moho_err_km: float
     vpvs: float
     holds_moho: bool = False  # Its error then only widens those of Vs.
-
-
-def invert_dispersion(
-    period_s: np.ndarray,
-    phase_km_s: np.ndarray,
-    phase_err_km_s: np.ndarray | float = 0.02,
-    *,
-    moho_km: float = 35.0,
-    moho_err_km: float = 0.0,
-    start_km_s: np.ndarray | None = None,
-    prior_km_s: float = 0.3,
-    vpvs: float = 1.75,
-) -> VsModel:
-    """Invert one Rayleigh-wave phase-velocity curve for Vs down to 200 km.
-
-    The model has 20 layers, which thicken with depth from a sixth of the shortest wavelength.
-
-    Parameters
-    ----------
-    period_s : array_like
-        The periods in seconds.
-    phase_km_s : array_like
-        The phase velocity of the fundamental mode at each, in km/s.
-    phase_err_km_s : float or ndarray
-        Their 1σ errors in km/s.
-    moho_km : float
-        The depth at which the Moho starts, in km below the surface.
-    moho_err_km : float
-        How far it may move (1σ), in km. With 0 it is fixed.
-    start_km_s : array_like, optional
-        The starting Vs of each layer in km/s, by default that of a plain continent. Twelve values
-        select the twelve layers of Yao (2013).
-    prior_km_s : float
-        How far the crust's Vs may be from the start (1σ), in km/s. It is widened if the data
-        contradict it.
-    vpvs : float
-        The Vp/Vs of the crystalline crust.
-
-    Returns
-    -------
-    VsModel
-        The layers, their errors and the fit.
-
-    Raises
-    ------
-    RfdbError
-        If the arrays do not match or hold NaN, or no layered model has such a curve.
-
-    References
-    ----------
-    Tarantola (2005), Inverse problem theory and methods for model parameter estimation, SIAM.
-
-    Examples
-    --------
-    >>> curve = [3.05, 3.12, 3.29, 3.48, 3.74, 3.86]
-    >>> model = rfdb.invert_dispersion([6, 10, 15, 20, 30, 40], curve, moho_km=33)
-    >>> len(model.vs_km_s), model.rms_km_s < 0.02
-    (20, True)
-    """
-    period_s, observed = np.asarray(period_s, float), np.asarray(phase_km_s, float)
-    if not (len(period_s) == len(observed) > 0 and np.all((period_s > 0) & (observed > 0))):
-        raise UsageError("Give one phase velocity for each period, all above 0 and none NaN.")
-    count = N_GRADED if start_km_s is None else len(start_km_s)
-    if count not in (N_TWELVE, N_GRADED):
-        raise UsageError(f"start_km_s has {count} layers: give {N_GRADED}, or {N_TWELVE}.")
-    layering = Layering.for_curve(count, period_s, observed)
-    if start_km_s is None:
-        start_km_s = layering.start_km_s(moho_km, period_s, observed)
-    prior = Prior(layering, np.asarray(start_km_s, float), prior_km_s, moho_km, moho_err_km, vpvs)
-    return invert_curve(Curve(period_s, observed, phase_err_km_s + 0 * observed), prior)[0]
 
 
 def invert_curve(curve: Curve, prior: Prior) -> tuple[VsModel, np.ndarray]:

@@ -11,13 +11,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import splu
 from scipy.spatial import KDTree
 
 from rfdb.earth.geodesy import EARTH_RADIUS_KM, unit_vectors, wrap_deg
-from rfdb.errors import UsageError
 from rfdb.noise import smoothing as choosing
 from rfdb.noise.arrays import GAUSSIAN_REACH, check_size, default_spacing_deg
 from rfdb.noise.geometry import PathGrid, path_grid, path_length_km, station_numbers
@@ -88,72 +86,6 @@ class Trial(NamedTuple):
     is_outlier: np.ndarray
     loss: np.ndarray  # under each trial smoothing
     miss: float  # the root mean square for a path of typical weight, as a share of its time
-
-
-def invert_paths(
-    ends: ArrayLike,
-    phase_km_s: ArrayLike,
-    phase_err_km_s: ArrayLike | None = None,
-    *,
-    grid_deg: float | None = None,
-    smoothing: float | None = None,
-    smoothing_km: float | None = None,
-    damping: float = 1.0,
-    outlier_sigma: float = 4.0,
-    checker_deg: float | None = None,
-) -> PhaseMap:
-    """Map one period's phase velocities from their averages along great circles.
-
-    Parameters
-    ----------
-    ends : array_like
-        A row for each path: the latitude and longitude of one end and then of the other, in
-        degrees.
-    phase_km_s : array_like
-        Each path's phase velocity in km/s.
-    phase_err_km_s : float or array_like, optional
-        Their 1σ errors in km/s.
-    grid_deg : float, optional
-        The node spacing in degrees. By default it follows the size of the array.
-    smoothing : float, optional
-        The weight of the smoothing. By default it is chosen by holding paths out.
-    smoothing_km : float, optional
-        The standard deviation of the smoothing Gaussian in km. By default it is the node spacing.
-    damping : float
-        The pull to the mean where paths are few, relative to the smoothing. A study takes
-        `tomography.damping`, whose default is weaker.
-    outlier_sigma : float
-        A path is left out if the others mispredict it by more standard deviations than this.
-    checker_deg : float, optional
-        The side of the checkerboard's squares in degrees. By default it is four nodes.
-
-    Returns
-    -------
-    PhaseMap
-        The velocities at the nodes, with their errors and resolution.
-
-    Raises
-    ------
-    UsageError
-        If there are fewer than five paths, or a path lacks two different ends or a velocity.
-
-    References
-    ----------
-    Barmin, Ritzwoller & Levshin (2001), Pure Appl. Geophys. 158, 1351–1375.
-
-    Examples
-    --------
-    >>> from itertools import combinations, product
-    >>> stations = product([33, 34, 35], [-118, -117, -116])
-    >>> ends = np.array([(*a, *b) for a, b in combinations(stations, 2)])
-    >>> found = rfdb.invert_paths(ends, np.linspace(3.19, 3.21, len(ends)))
-    >>> print(f"{found.mean_km_s:.1f} km/s")
-    3.2 km/s
-    """
-    recipe = MapRecipe(grid_deg, smoothing_km, damping, outlier_sigma, checker_deg)
-    problem = Tomography(*_checked(ends, phase_km_s, phase_err_km_s), recipe)
-    trial = problem.trial()
-    return problem.solve(trial, smoothing or choosing.smoothest(trial.loss))
 
 
 class Tomography:
@@ -228,16 +160,6 @@ class Tomography:
             rms_before_s=float(np.std(data * to_s)),
             rms_s=float(np.sqrt(np.mean((misfit * to_s) ** 2))),
         )
-
-
-def _checked(*given: ArrayLike | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    ends, velocity, error = (np.asarray(each, dtype=float) for each in given)
-    if ends.shape != (velocity.size, 4) or error.size not in (1, velocity.size) or len(ends) < 5:
-        raise UsageError("Give five paths or more, each with four coordinates and a velocity.")
-    is_path = np.isfinite(ends).all(axis=1) & (ends[:, :2] != ends[:, 2:]).any(axis=1)
-    if not (is_path & (np.abs(ends[:, ::2]) <= 90).all(axis=1) & (velocity > 0)).all():
-        raise UsageError("Each path needs two different places on Earth, and a velocity above 0.")
-    return ends, velocity, error
 
 
 def _roughness(grid: PathGrid, sigma_km: float) -> sparse.csr_array:

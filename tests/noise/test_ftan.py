@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
+from rfdb import measure_dispersion
 from rfdb.noise.dispersion.branch import count_cycles
 from rfdb.noise.dispersion.ftan import Ftan, Picks
 from rfdb.noise.geometry import path_length_km
-from rfdb.noise.measure import measure_dispersion
 from tests.noise_records import diffuse_correlation, group_km_s, phase_km_s
 
 PERIODS_S = np.array([6.0, 8, 10, 12, 15, 20, 25, 30, 40])
@@ -85,7 +85,7 @@ def test_a_wrong_clock_shows_between_the_lags():
     assert measure_dispersion(right, 1, 300).is_symmetric.all()
     late = measure_dispersion(np.roll(right, 3), 1, 300, periods_s=PERIODS_S)
     # The lags are 6 s apart: a quarter of a period or more, unless it is nearly a whole one.
-    assert late.is_symmetric.tolist() == [True, late.is_symmetric[1], *[False] * 4, *[True] * 3]
+    assert np.delete(late.is_symmetric, 1).tolist() == [True, *[False] * 4, *[True] * 3]
 
 
 def test_a_clock_that_is_far_off_shows_at_every_period():

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from disba import PhaseDispersion
 
+from rfdb import invert_dispersion
 from rfdb.errors import RfdbError
-from rfdb.noise.invert import invert_dispersion
 from rfdb.noise.layers import N_TWELVE, Layering, overlaps
 from rfdb.noise.rayleigh import Layers, phase_velocity_km_s
 

@@ -3,9 +3,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from rfdb import invert_paths
 from rfdb.earth.geodesy import distance_km, wrap_deg
 from rfdb.errors import UsageError
-from rfdb.noise.tomography import invert_paths
 from tests.noise_records import path_average
 
 
