@@ -28,13 +28,3 @@ def velocity_summary(catalog: Catalog) -> list[Row]:
         "SELECT network, station, n_rf, h_km, h_spread_km, start_correlation, correlation, note "
         "FROM velocity_fits JOIN stations ON id = station_id ORDER BY network, station"
     )
-
-
-def velocity_columns(catalog: Catalog) -> list[tuple]:
-    """The stations' layers: latitude, longitude, top and bottom below sea level, Vp and Vs."""
-    query = (
-        "SELECT latitude, longitude, top_km - coalesce(elevation_m, 0) / 1e3, "
-        "bottom_km - coalesce(elevation_m, 0) / 1e3, vp_km_s, vs_km_s, network, station "
-        "FROM velocity_models WHERE latitude IS NOT NULL ORDER BY network, station, top_km"
-    )
-    return [tuple(row) for row in catalog.execute(query)]

@@ -89,15 +89,6 @@ def models(catalog: Catalog, station_id: int | None = None) -> list[Row]:
     return catalog.rows(query, [station_id])
 
 
-def columns(catalog: Catalog) -> list[tuple]:
-    """The layers: latitude, longitude, top and bottom below sea level, Vp, Vs, and the station."""
-    return catalog.tuples(
-        "SELECT latitude, longitude, top_km - coalesce(elevation_m, 0) / 1e3, "
-        "bottom_km - coalesce(elevation_m, 0) / 1e3, vp_km_s, vs_km_s, network, station "
-        "FROM joint_models WHERE latitude IS NOT NULL ORDER BY network, station, top_km"
-    )
-
-
 def crustal_vp(catalog: Catalog) -> dict[str, tuple[float, float]]:
     """By name, the Vp and its error at each station that converged and fits, to 0.02 km/s."""
     rows = catalog.tuples(

@@ -37,12 +37,3 @@ def layers(catalog: Catalog, of_average: bool = False) -> list[Row]:
         "FROM vs_fits JOIN vs_layers ON fit_id = id WHERE (latitude IS NULL) = ? ORDER BY 1, 2, 3",
         [of_average],
     )
-
-
-def columns(catalog: Catalog) -> list[tuple]:
-    """Latitude, longitude, top, bottom, Vp and Vs of every node's layers."""
-    rows = catalog.execute(
-        "SELECT latitude, longitude, top_km, bottom_km, vp_km_s, vs_km_s FROM vs_fits "
-        "JOIN vs_layers ON fit_id = id WHERE latitude IS NOT NULL ORDER BY 1, 2, 3"
-    )
-    return list(map(tuple, rows))

@@ -36,9 +36,8 @@ def choose_grid(
             spacing_km = 50.0
         spacing_km = min(spacing_km, (options["bin_width_km"] or np.inf) / 2)
     overlap = 4 if is_deep or wave == "S" else 2
-    period_s = np.pi / min(
-        gauss_a, options["gauss_a"] or np.inf
-    )  # where the Gaussian has fallen to 1/e
+    # The period at which the Gaussian has fallen to 1/e.
+    period_s = np.pi / min(gauss_a, options["gauss_a"] or np.inf)
     grid = Grid(
         origin=(5.0 * round(middle[0] / 5), 5.0 * round(middle[1] / 5) % 360),
         spacing_km=spacing_km,

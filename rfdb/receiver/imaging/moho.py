@@ -10,6 +10,10 @@ from rfdb.earth.volume import Volume
 _MIN_SIGMA = 3.0
 _MAX_RIVAL = 0.75
 _MAX_JUMP_KM = 4.0
+_MOST_GUIDES = 4
+_WINDOW_SHARE, _LEAST_WINDOW_KM = 0.12, 4.0  # beyond the depths that they expect
+_CAP = 0.7  # The pulse's depth is the centroid of what stands above this share of its height.
+_FEWEST_AROUND, _AGREEING_SHARE = 3, 0.25
 
 
 @dataclass(frozen=True)
@@ -35,12 +39,12 @@ def track_moho(volume: Volume, guides: Guides, min_hits: int) -> list[dict[str, 
         away_km = distance_km(
             latitude[column], longitude[column], guides.latitude, guides.longitude
         )
-        nearest = np.argsort(away_km, kind="stable")[:4]
+        nearest = np.argsort(away_km, kind="stable")[:_MOST_GUIDES]
         nearest = nearest[away_km[nearest] <= away_km[nearest[0]] + volume.grid.bin_width_km]
         if np.isnan(guides.moho_km[nearest[0]]):
             continue
         low_km, high_km = np.nanmin(guides.moho_km[nearest]), np.nanmax(guides.moho_km[nearest])
-        margin_km = max(4.0, 0.12 * high_km)
+        margin_km = max(_LEAST_WINDOW_KM, _WINDOW_SHARE * high_km)
         window = (depth_km >= low_km - margin_km) & (depth_km <= high_km + margin_km)
         pick = _pick(volume, column, window, min_hits, float(guides.model_error[nearest[0]]))
         if pick:
@@ -67,12 +71,12 @@ def _pick(
     if rivals.max(initial=0.0) > _MAX_RIVAL * height:
         return None
     # Rays enter and leave a bin, which roughens the trace: the pulse's centroid is steadier.
-    outside = np.flatnonzero(~(trace > 0.7 * height))
+    outside = np.flatnonzero(~(trace > _CAP * height))
     first = outside[outside < best].max(initial=-1) + 1
     last = outside[outside > best].min(initial=len(trace))
     if not window[first:last].mean() > 0.5:
         return None  # a shoulder of some other pulse
-    cap = np.minimum(trace[first:last], height) - 0.7 * height
+    cap = np.minimum(trace[first:last], height) - _CAP * height
     depth_km = np.average(volume.grid.depth_km[first:last], weights=cap)
     pick_error_km = max((last - first) * step_km * error / height, step_km / 2)
     return {
@@ -87,4 +91,4 @@ def _has_support(node: tuple[int, ...], picks: dict[tuple[int, ...], dict[str, f
     around = [(node[0] + i, node[1] + j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
     depths_km = np.array([picks[other]["moho_km"] for other in around if other in picks])
     agreeing = np.sum(np.abs(depths_km - picks[node]["moho_km"]) <= _MAX_JUMP_KM)
-    return len(depths_km) < 3 or bool(agreeing >= len(depths_km) / 4)
+    return len(depths_km) < _FEWEST_AROUND or bool(agreeing >= _AGREEING_SHARE * len(depths_km))

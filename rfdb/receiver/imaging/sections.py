@@ -34,23 +34,31 @@ class Line(NamedTuple):
     half_width_km: float
 
     @property
+    def start(self) -> tuple[float, float]:
+        return self.start_latitude, self.start_longitude
+
+    @property
+    def end(self) -> tuple[float, float]:
+        return self.end_latitude, self.end_longitude
+
+    @property
     def length_km(self) -> float:
-        return float(distance_km(*self[1:5]))
+        return float(distance_km(*self.start, *self.end))
 
     @property
     def azimuth_deg(self) -> float:
-        return float(distance_azimuth_deg(*self[1:5])[1])
+        return float(distance_azimuth_deg(*self.start, *self.end)[1])
 
     def locate(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """How far along the line some points are, and how far from it, in km."""
-        arc_deg, azimuth_deg = distance_azimuth_deg(*self[1:3], latitude, longitude)
+        arc_deg, azimuth_deg = distance_azimuth_deg(*self.start, latitude, longitude)
         arc, turn = np.radians(arc_deg), np.radians(azimuth_deg - self.azimuth_deg)
         along = np.arctan2(np.sin(arc) * np.cos(turn), np.cos(arc))
         across = np.abs(np.arcsin(np.sin(arc) * np.sin(turn)))
         return EARTH_RADIUS_KM * along, EARTH_RADIUS_KM * across
 
     def points(self, along_km: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return destination(*self[1:3], self.azimuth_deg, along_km / KM_PER_DEG)
+        return destination(*self.start, self.azimuth_deg, along_km / KM_PER_DEG)
 
 
 @dataclass(frozen=True)

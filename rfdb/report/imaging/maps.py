@@ -44,6 +44,7 @@ class VolumeMaps:
         self, volume: Volume, wave: str, stations: Sequence[Row], lines: Sequence[Line]
     ) -> None:
         self.volume, self.wave, self.origin = volume, wave, volume.grid.origin
+        self.datum = sections.datum(stations)
         self.nodes_km = volume.nodes.T * volume.grid.spacing_km
         xy_km = _project(stations, self.origin)
         margin_km = 0.1 * np.ptp(xy_km, axis=1).max() + 2 * volume.grid.bin_width_km
@@ -70,7 +71,7 @@ class VolumeMaps:
         nodes_km = _project(picks, self.origin)
         image = _image(nodes_km, self.volume.grid.spacing_km, depth_km, "%{z:.1f} km")
         image |= {"colorscale": "Viridis", "reversescale": True}
-        image["colorbar"] = colour_bar("Moho below sea level (km)")
+        image["colorbar"] = colour_bar(f"Moho below {self.datum} (km)")
         return Figure(_TRACKED.title, _tracked_words(picks), self._plot([image]))
 
     def thickness(self, picks: Sequence[ZonePick]) -> Figure:

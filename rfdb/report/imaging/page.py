@@ -8,6 +8,7 @@ from rfdb.catalog.imaging import ccp
 from rfdb.catalog.setting_files import file_arrays, stored_file
 from rfdb.report.contribution import Contribution, Page
 from rfdb.report.plots import Figure
+from rfdb.rows import Row
 from rfdb.settings.values import Settings
 
 if TYPE_CHECKING:
@@ -51,7 +52,8 @@ def figures(catalog: Catalog) -> list[Figure]:
         maps = VolumeMaps(volume, wave, stations, lines)
         zone = [ZonePick(**row) for row in ccp.zone_picks(catalog) if wave == "P"]
         bins = [pick for pick in zone if not pick.is_array_mean]
-        found += mean_figure(volume, zone) if wave == "P" and holds_zone(volume.grid) else []
+        if wave == "P" and holds_zone(volume.grid):
+            found += mean_figure(volume, zone, maps.datum)
         found += [maps.thickness(bins)] if bins else []
         found += [maps.moho(tracked)] if tracked else []
         found += [maps.conversion_points(catalog, tracked)]
@@ -66,6 +68,12 @@ def figures(catalog: Catalog) -> list[Figure]:
     return found
 
 
+def _content(catalog: Catalog, settings: Settings) -> Row:
+    from rfdb.report.imaging.coverage import why_few_nodes
+
+    return {"figures": figures(catalog), "remark": why_few_nodes(catalog, settings["ccp.min_hits"])}
+
+
 def _overview_maps(catalog: Catalog, frame: "StationMap") -> list[Figure]:
     from rfdb.report.imaging.maps import overview_layer
 
@@ -76,6 +84,6 @@ def _overview_maps(catalog: Catalog, frame: "StationMap") -> list[Figure]:
 CONTRIBUTION = Contribution(
     _version,
     lambda catalog: {"volumes": ccp.volumes(catalog), "zone": bool(ccp.zone_picks(catalog))},
-    Page("imaging", "Imaging", lambda catalog, _: {"figures": figures(catalog)}),
+    Page("imaging", "Imaging", _content),
     _overview_maps,
 )

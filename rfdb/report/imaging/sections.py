@@ -45,6 +45,11 @@ def colour_limit(amplitude: np.ndarray) -> float:
     return max(float(np.percentile(known, 98)), 1e-6) if len(known) else 1.0
 
 
+def datum(stations: Sequence[Row]) -> str:
+    """What depths are measured from. A station with no elevation is put at sea level."""
+    return "sea level" if any(s["elevation_m"] is not None for s in stations) else "the surface"
+
+
 def section_figure(
     volume: Volume,
     stored: Row,
@@ -69,13 +74,11 @@ def section_figure(
         data.append(markers(along_km[thinned], quake_km[thinned], style, name="Earthquakes"))
     top_km = -max([(each["elevation_m"] or 0) / 1000 for each in near], default=0.0)
     depths = {"range": [float(depth_km[-1]), min(top_km, 0.0)]}
-    (start_lat, start_lon, end_lat, end_lon), wave = line[1:5], stored["wave"]
-    title = (
-        f"Distance (km) from {place_words(start_lat, start_lon)} to {place_words(end_lat, end_lon)}"
-    )
+    title = f"Distance (km) from {place_words(*line.start)} to {place_words(*line.end)}"
+    wave = stored["wave"]
     layout = {
         "xaxis": axis(title, range=[0, line.length_km], anchor="y3"),
-        "yaxis": axis("Depth below sea level (km)", domain=[0.22, 0.85], **depths),
+        "yaxis": axis(f"Depth below {datum(stations)} (km)", domain=[0.22, 0.85], **depths),
         "yaxis2": axis("Elev. (m)", domain=[0.88, 1], nticks=4, mirror=False),
         "yaxis3": axis("Depth (km)", domain=[0, 0.19], nticks=4, **depths),
     }
@@ -93,6 +96,8 @@ def section_figure(
         + f"Bins {volume.grid.bin_width_km:g} km wide are gathered from {line.half_width_km:g} km "
         f"to each side. Migrated: {counted(stored['n_rf'], 'RFs')}, through {stored['model']}."
     )
+    if datum(stations) == "sea level" and any(each["elevation_m"] is None for each in near):
+        words += " Stations with no elevation are put at sea level."
     spec = plot(data, height=680, shapes=[_BACKDROP, frame()], **layout)
     return Figure(f"{wave} section: {line.name}", words, spec, "wide")
 

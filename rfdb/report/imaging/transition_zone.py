@@ -11,7 +11,7 @@ from rfdb.report.imaging.sections import MIN_HITS_DRAWN
 from rfdb.report.plots import GREY, INK, RED, Figure, axis, plot
 
 
-def mean_figure(volume: Volume, zone: Sequence[ZonePick]) -> list[Figure]:
+def mean_figure(volume: Volume, zone: Sequence[ZonePick], datum: str) -> list[Figure]:
     """Drawn even if nothing was picked, to show why; none if no RF reaches that deep."""
     profile, depth_km = mean_profile(volume), volume.grid.depth_km
     shown = (depth_km >= JUDGED_KM[0]) & (profile.hits >= MIN_HITS_DRAWN)
@@ -37,6 +37,6 @@ def mean_figure(volume: Volume, zone: Sequence[ZonePick]) -> list[Figure]:
             f"{mean.thickness_err_km:.0f} km thick; ak135 has 250 km. Fast mantle above it that "
             "the model lacks makes both peaks shallow, but hardly alters the thickness."
         )
-    depths = axis("Depth below sea level (km)", range=[float(depth_km[-1]), JUDGED_KM[0]])
+    depths = axis(f"Depth below {datum} (km)", range=[float(depth_km[-1]), JUDGED_KM[0]])
     spec = plot(data, height=560, xaxis=axis("Amplitude"), yaxis=depths)
     return [Figure("The 410 and the 660", words, spec)]

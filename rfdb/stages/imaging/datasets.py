@@ -7,12 +7,11 @@ import xarray as xr
 
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.imaging import ccp
-from rfdb.catalog.imaging.velocity import velocity_columns
+from rfdb.catalog.imaging.columns import Columns, station_columns
 from rfdb.earth.geodesy import centre, distance_km, unproject, wrap_deg
 from rfdb.earth.volume_models import ColumnModel, layered_profile
 from rfdb.errors import RfdbError, UsageError
 from rfdb.receiver.imaging.sections import cut_section, section_lines
-from rfdb.stages.imaging.models import columns_by_place
 
 _MAX_BINS = 2e8
 _MODEL_NODES = 80  # along the longer side
@@ -108,14 +107,14 @@ def _attributes(stored: dict[str, Any]) -> dict[str, Any]:
 
 def velocity_dataset(catalog: Catalog) -> xr.Dataset:
     """The stations' models interpolated to a grid, in the layout of EarthScope's EMC."""
-    if not (columns := velocity_columns(catalog)):
+    if not (columns := station_columns(catalog, "velocity_models")).layers:
         raise RfdbError("There is no velocity model: make one with `rfdb velocity`.")
     return columns_dataset(columns, "Velocities from the analysis of receiver functions")
 
 
-def columns_dataset(columns: list[tuple], title: str) -> xr.Dataset:
-    """Layers, as `columns_by_place` takes them, interpolated between their places."""
-    places, layers = columns_by_place(columns)
+def columns_dataset(columns: Columns, title: str) -> xr.Dataset:
+    """Interpolated between their places."""
+    places, layers = columns.places.copy(), columns.layers
     places[:, 1] = wrap_deg(places[:, 1], centre(*places.T)[1])
     step_deg = max(round(np.ptp(places, axis=0).max() / _MODEL_NODES, 2), 0.05)
     latitude, longitude = (

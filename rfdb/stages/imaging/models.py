@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from rfdb.catalog.imaging.velocity import velocity_columns
+from rfdb.catalog.imaging.columns import noise_columns, station_columns
 from rfdb.catalog.joint import fits as joint_fits
-from rfdb.catalog.noise import vs_models
 from rfdb.catalog.setting_files import file_arrays
 from rfdb.catalog.state import fingerprint
 from rfdb.earth.geodesy import distance_km
@@ -67,13 +65,6 @@ def _own_crust(crust: MigrationCrust) -> StationModel:
     )
 
 
-def columns_by_place(rows: Sequence[tuple]) -> tuple[np.ndarray, list[list[tuple]]]:
-    """Rows of latitude, longitude, four layer values and any names, as places and their layers."""
-    groups = [list(group) for _, group in groupby(rows, lambda row: row[:2] + row[6:])]
-    places = np.array([group[0][:2] for group in groups])
-    return places, [[row[2:6] for row in group] for group in groups]
-
-
 def _nearby(station: Row, places: np.ndarray, layers: Sequence[list[tuple]]) -> StationModel:
     """The columns nearest to a station, so that a change far away leaves its sums alone."""
     away_km = distance_km(station["latitude"], station["longitude"], *places.T)
@@ -88,7 +79,7 @@ def _nearby(station: Row, places: np.ndarray, layers: Sequence[list[tuple]]) -> 
 def _from_velocity(
     context: Context, stations: Sequence[Row], crusts: Sequence[MigrationCrust]
 ) -> list[StationModel]:
-    places, layers = columns_by_place(velocity_columns(context.catalog))
+    places, layers = station_columns(context.catalog, "velocity_models")
     if not layers:
         raise RfdbError(
             "ccp.model is velocity, but no station has a velocity model: see what `rfdb velocity` "
@@ -104,7 +95,7 @@ def _from_velocity(
 
 
 def _from_joint(context: Context, stations: Sequence[Row]) -> list[StationModel]:
-    places, layers = columns_by_place(joint_fits.columns(context.catalog))
+    places, layers = station_columns(context.catalog, "joint_models")
     if not layers:
         raise RfdbError(
             "ccp.model is joint, but no station has a joint model: see what `rfdb joint` says, or "
@@ -125,7 +116,7 @@ def _from_noise(
     """Rayleigh waves say little of Vp, and Ps times depend on Vp/Vs: it is taken from the RFs."""
     from rfdb.noise.layers import N_MANTLE  # Late, as it brings numba.
 
-    places, layers = columns_by_place(vs_models.columns(context.catalog))
+    places, layers = noise_columns(context.catalog)
     if not layers:
         raise RfdbError(
             "ccp.model is noise, but there is no 3-D Vs model: see what `rfdb noise run` says, or "

@@ -3,15 +3,16 @@
 import xarray as xr
 
 from rfdb.catalog.connection import Catalog
-from rfdb.catalog.joint import fits
+from rfdb.catalog.imaging.columns import station_columns
 from rfdb.errors import RfdbError
 from rfdb.stages.imaging.datasets import columns_dataset
 
 
 def joint_dataset(catalog: Catalog) -> xr.Dataset:
-    if not (columns := fits.columns(catalog)):
+    if not (columns := station_columns(catalog, "joint_models")).layers:
         raise RfdbError(
             "No station has both a joint model and a position: see what `rfdb joint` says."
         )
     title = "Velocities from the joint inversion of receiver functions and dispersion"
-    return columns_dataset(columns, title).sel(depth=slice(None, max(row[3] for row in columns)))
+    bottom_km = max(bottom for layers in columns.layers for _, bottom, *_ in layers)
+    return columns_dataset(columns, title).sel(depth=slice(None, bottom_km))

@@ -9,6 +9,7 @@ from rfdb.catalog.imaging import ccp as ccp_tables
 from rfdb.earth.geodesy import distance_km
 from rfdb.errors import RfdbError, UsageError
 from rfdb.receiver.imaging.transition_zone import ZonePick, holds_zone
+from rfdb.report.imaging.coverage import why_few_nodes
 from rfdb.stages import pipeline
 from rfdb.stages.context import Context
 from rfdb.stages.imaging import ccp, velocity
@@ -177,6 +178,8 @@ def _make_volume(context: Context) -> None:
         nodes = counted(len(depths_km), "nodes")
         found = f"{min(depths_km):.1f}–{max(depths_km):.1f} km at {nodes}"
         context.tally.note(f"Moho:      {found}, in the view ccp_moho.")
+        if remark := why_few_nodes(catalog, context.settings["ccp.min_hits"]):
+            context.tally.note(remark)
     else:
         context.tally.note(
             f"Moho:      not tracked; no bin has {context.settings['ccp.min_hits']} hits "

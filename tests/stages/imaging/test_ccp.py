@@ -285,3 +285,15 @@ def test_a_region_is_west_east_south_north(study):
     moho = study.sql("SELECT * FROM ccp_moho")
     assert len(moho) and moho.longitude.between(179.6, 179.9).all()
     assert moho.latitude.abs().max() <= 0.1
+
+
+def test_sparse_stations_with_no_elevation_are_said_to_be_so(tmp_path):
+    study, random = rfdb.Study(tmp_path / "catalog.db"), np.random.default_rng(2)
+    for index, count in enumerate((30, 5, 5)):
+        gather = ray_gather(random, count, (35, 1.75, 6.3), noise=0.01)
+        add_rfs(study.path, f"S{index}", (10.0, 2.0 * index, np.nan), gather)
+    notes = " ".join(study.ccp(**QUIET).notes)
+    assert "tracked near 1 of the 3 stations" in notes and "2 cannot fill a bin" in notes
+    with open_for_writing(study.path) as catalog:
+        text = str([each.spec["layout"] for each in figures(catalog)])
+    assert "below the surface" in text and "sea level" not in text
