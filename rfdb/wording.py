@@ -1,6 +1,7 @@
 """Counts in words."""
 
 import re
+from collections.abc import Iterable
 
 _SINGULAR = {"analyses": "analysis"}
 
@@ -16,3 +17,9 @@ def agreeing(count: int, plural: str) -> str:
         return plural
     phrase = re.sub(r"(?<=s) and (\w+)s\b", r" or \1", plural)
     return re.sub(r"\w+s\b", lambda noun: _SINGULAR.get(noun[0], noun[0][:-1]), phrase, count=1)
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    """The first few in order, each once, and how many more there are."""
+    ordered = sorted(set(names))
+    return ", ".join(ordered[:most]) + f" and {len(ordered) - most} more" * (len(ordered) > most)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 EARTH_RADIUS_KM = 6371.0
 KM_PER_DEG = EARTH_RADIUS_KM * np.pi / 180
-_WGS84_FLATTENING = 1 / 298.257223563
+WGS84_FLATTENING = 1 / 298.257223563
 
 
 def wrap_deg(angle_deg: ArrayLike, centre_deg: float = 0.0) -> np.ndarray:
@@ -16,7 +16,7 @@ def wrap_deg(angle_deg: ArrayLike, centre_deg: float = 0.0) -> np.ndarray:
 
 def geocentric_latitude(latitude: ArrayLike) -> np.ndarray:
     """The latitude to use on a sphere, for a place whose geographic latitude is given."""
-    return np.degrees(np.arctan((1 - _WGS84_FLATTENING) ** 2 * np.tan(np.radians(latitude))))
+    return np.degrees(np.arctan((1 - WGS84_FLATTENING) ** 2 * np.tan(np.radians(latitude))))
 
 
 def distance_azimuth_deg(

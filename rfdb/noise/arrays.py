@@ -9,25 +9,8 @@ from rfdb.earth.geodesy import KM_PER_DEG, distance_azimuth_deg, unit_vectors
 from rfdb.errors import UsageError
 from rfdb.noise.geometry import extent, station_numbers
 
-_STEPS_DEG = (
-    5.0,
-    2.0,
-    1.0,
-    0.5,
-    0.25,
-    0.2,
-    0.1,
-    0.05,
-    0.025,
-    0.02,
-    0.01,
-    5e-3,
-    2e-3,
-    1e-3,
-    5e-4,
-    2e-4,
-    1e-4,
-)
+_STEPS_DEG = (5.0, 2.0, 1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.025, 0.02, 0.01,
+              5e-3, 2e-3, 1e-3, 5e-4, 2e-4, 1e-4)  # fmt: skip
 _DEFAULT_STEPS_DEG = tuple(step for step in _STEPS_DEG if step not in (0.2, 0.025))
 _USUAL_DEG, _FEWEST_ACROSS, _USUAL_NODES = 0.5, 8, 3000
 _MOST_NODES, _MOST_ENTRIES = 30_000, 40_000_000  # about 2 GB

@@ -5,21 +5,28 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from rfdb.earth.geodesy import KM_PER_DEG, centre, destination, distance_azimuth_deg, wrap_deg
+from rfdb.earth.geodesy import (
+    KM_PER_DEG,
+    WGS84_FLATTENING,
+    centre,
+    destination,
+    distance_azimuth_deg,
+    wrap_deg,
+)
 
-_EQUATOR_KM, _FLATTENING = 6378.137, 1 / 298.257223563
+_EQUATOR_KM = 6378.137
 _POINTS_PER_CELL, _POINTS_AT_ONCE = 6, 500_000
 
 
 def path_length_km(ends: np.ndarray) -> np.ndarray:
     """On the WGS84 ellipsoid, by Lambert's formula. A sphere is up to 0.5 % off."""
-    first, second = np.arctan((1 - _FLATTENING) * np.tan(np.radians(ends[:, ::2].T)))
+    first, second = np.arctan((1 - WGS84_FLATTENING) * np.tan(np.radians(ends[:, ::2].T)))
     arc_deg, _ = distance_azimuth_deg(np.degrees(first), ends[:, 1], np.degrees(second), ends[:, 3])
     arc = np.radians(arc_deg).clip(1e-12, np.pi - 1e-6)
     mean, half = (first + second) / 2, (second - first) / 2
     x = (arc - np.sin(arc)) * (np.sin(mean) * np.cos(half) / np.cos(arc / 2)) ** 2
     y = (arc + np.sin(arc)) * (np.cos(mean) * np.sin(half) / np.sin(arc / 2)) ** 2
-    return _EQUATOR_KM * (arc - _FLATTENING / 2 * (x + y))
+    return _EQUATOR_KM * (arc - WGS84_FLATTENING / 2 * (x + y))
 
 
 class PathGrid(NamedTuple):

@@ -31,13 +31,6 @@ def phase_velocity_km_s(period_s: np.ndarray, layers: Layers) -> np.ndarray:
     return phase_roots(2 * np.pi / np.asarray(period_s, float), flattened(layers))
 
 
-def group_velocity_km_s(period_s: np.ndarray, layers: Layers) -> np.ndarray:
-    omega, model = 2 * np.pi / np.asarray(period_s, float), flattened(layers)
-    phase = phase_roots(omega, model)
-    slope = _shifts(omega, phase, model, model[None], 1 + _NUDGE)[:, 0] / phase / _NUDGE
-    return phase / (1 - slope)
-
-
 def phase_changes_km_s(
     period_s: np.ndarray, phase_km_s: np.ndarray, layers: Layers, nudged: Layers
 ) -> np.ndarray:
@@ -45,7 +38,7 @@ def phase_changes_km_s(
 
     `nudged` holds models that differ slightly from it, one to a row.
     """
-    return _shifts(2 * np.pi / period_s, phase_km_s, flattened(layers), flattened(nudged), 1.0)
+    return _shifts(2 * np.pi / period_s, phase_km_s, flattened(layers), flattened(nudged))
 
 
 def flattened(layers: Layers) -> np.ndarray:
@@ -90,15 +83,15 @@ def phase_roots(omega: np.ndarray, model: np.ndarray) -> np.ndarray:
 
 @kernel
 def _shifts(
-    omega: np.ndarray, phase: np.ndarray, model: np.ndarray, others: np.ndarray, quicker: float
+    omega: np.ndarray, phase: np.ndarray, model: np.ndarray, others: np.ndarray
 ) -> np.ndarray:
-    """How each root moves in each other model, at `quicker` times its frequency."""
+    """How each root moves in each other model."""
     shifts = np.empty((len(omega), len(others)))
     for at in range(len(omega)):
         here = period_equation(omega[at], phase[at], model)
         slope = (period_equation(omega[at], phase[at] * (1 + _NUDGE), model) - here) / _NUDGE
         for other in range(len(others)):
-            there = period_equation(omega[at] * quicker, phase[at], others[other])
+            there = period_equation(omega[at], phase[at], others[other])
             shifts[at, other] = (here - there) / slope * phase[at]
     return shifts
 

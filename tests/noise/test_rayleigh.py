@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from disba import GroupDispersion, PhaseDispersion
 
-from rfdb.noise.rayleigh import Layers, group_velocity_km_s, phase_changes_km_s, phase_velocity_km_s
+from rfdb.joint.curves import Curve
+from rfdb.joint.dispersion import velocities_km_s
+from rfdb.noise.rayleigh import Layers, phase_changes_km_s, phase_velocity_km_s
 
 PERIODS_S = np.geomspace(0.01, 0.6, 12)
 
@@ -29,7 +31,10 @@ def test_velocities_are_disbas_in_any_order_of_periods(seed):
     assert phase_velocity_km_s(PERIODS_S, layers) == pytest.approx(phase, rel=5e-4)
     assert phase_velocity_km_s(PERIODS_S[::-1], layers) == pytest.approx(phase[::-1], rel=5e-4)
     group = GroupDispersion(*layers, dc=0.001, dt=0.005)(PERIODS_S).velocity
-    assert group_velocity_km_s(PERIODS_S, layers) == pytest.approx(group, rel=5e-3)
+    curve = Curve(PERIODS_S, group, 0 * group, np.ones(len(group), bool))
+    assert velocities_km_s(np.transpose(layers)[None], curve, phase)[0] == pytest.approx(
+        group, rel=5e-3
+    )
 
 
 def test_changes_are_those_of_whole_searches():

@@ -20,7 +20,9 @@ IS_VERTICAL = (
     "EXISTS (SELECT 1 FROM channel_epochs AS axis WHERE axis.station_id = spans.station_id AND "
     "axis.location = spans.location AND axis.channel = spans.channel AND abs(axis.dip_deg) > 85))"
 )
-_IS_CONTINUOUS = f"end_time - start_time >= 500 AND {IS_VERTICAL}"
+_SHORTEST_SPAN_S = 500
+LEAST_DAY_S = 3000  # of record in one day: less is taken for the windows of earthquakes
+_IS_CONTINUOUS = f"end_time - start_time >= {_SHORTEST_SPAN_S} AND {IS_VERTICAL}"
 _SUM_KEY = "recipe = ? AND month = ? AND station_a_id = ? AND station_b_id = ?"
 
 
@@ -75,7 +77,8 @@ def verticals(catalog: Catalog) -> list[Vertical]:
         "location, channel, max(sample_rate_hz) AS rate_hz, max(end_time) AS last, "
         f"total(end_time - start_time) AS seconds FROM spans WHERE {_IS_CONTINUOUS} "
         "GROUP BY 1, 2, 3, CAST(start_time / 86400 AS INTEGER)) GROUP BY 1, 2, 3 "
-        "HAVING max(seconds) >= 3000 OR station_id IN (SELECT station_id FROM station_days) "
+        f"HAVING max(seconds) >= {LEAST_DAY_S} "
+        "OR station_id IN (SELECT station_id FROM station_days) "
         "ORDER BY 1, round(total(seconds) / 86400) DESC, 2, 3"
     )
     return list(map(Vertical._make, rows))

@@ -7,6 +7,7 @@ from rfdb.catalog.connection import Catalog
 from rfdb.rows import Row
 
 ENDS = ("latitude_a", "longitude_a", "latitude_b", "longitude_b")
+UNSTATED_ERR_KM_S = 0.02  # of a phase velocity whose table gave none
 _PLACES = f"station_a, station_b, {', '.join(ENDS)}"
 
 
@@ -200,8 +201,10 @@ def longest_curve(catalog: Catalog) -> list[tuple[float, float, float]]:
     """Period, phase velocity and error of the path with the most accepted periods."""
     accepted = "FROM dispersion WHERE flags = '' AND NOT outlier"
     rows = catalog.execute(
-        f"SELECT period_s, phase_km_s, coalesce(phase_err_km_s, 0.02) {accepted} AND path_id = "
-        f"(SELECT path_id {accepted} GROUP BY 1 ORDER BY count(*) DESC, total(snr) DESC) ORDER BY 1"
+        f"SELECT period_s, phase_km_s, coalesce(phase_err_km_s, ?) {accepted} AND path_id = "
+        f"(SELECT path_id {accepted} GROUP BY 1 ORDER BY count(*) DESC, total(snr) DESC) "
+        "ORDER BY 1",
+        [UNSTATED_ERR_KM_S],
     )
     return list(map(tuple, rows))
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rfdb.earth.geodesy import WGS84_FLATTENING
 from rfdb.errors import RfdbError
 from rfdb.formats.joint.velocities import (
     LARGEST_ERROR_KM_S,
@@ -35,7 +36,6 @@ _COLUMNS = {
     "mode": ("mode number", "overtone"),
 }
 _SPEEDS = ("phase", "group", "velocity")
-_GEOCENTRIC = 0.993306  # tan of a geocentric latitude over that of the geographic one
 
 
 class _Owner(NamedTuple):
@@ -123,7 +123,7 @@ def _pixel_rows(path: Path, head: str) -> list[_Row]:
         latitude, longitude, _, percent = np.loadtxt(decode_text(path).split("\n"), ndmin=2).T
     except (KeyError, ValueError):
         raise RfdbError(f"{path.name} is a damaged pixel map: fetch it again.") from None
-    latitude = np.degrees(np.arctan(np.tan(np.radians(latitude)) / _GEOCENTRIC))
+    latitude = np.degrees(np.arctan(np.tan(np.radians(latitude)) / (1 - WGS84_FLATTENING) ** 2))
     nodes = zip(latitude, longitude, reference * (1 + percent / 100), strict=True)
     return [_Row(_Owner("", *place), period_s, velocity, None, False) for *place, velocity in nodes]
 

@@ -29,7 +29,7 @@ def read_netcdf(path: Path) -> LocalVelocities:
     except (OSError, ValueError, RuntimeError) as error:
         raise RfdbError(f"{path.name} is a damaged NetCDF file: fetch it again.") from error
     found = _variables(data)
-    kinds = [each for each in ("phase", "group") if each in found] or ["velocity"]
+    kinds: list[str] = [each for each in ("phase", "group") if each in found] or ["velocity"]
     period_s = _period_s(path, found)
     if period_s is None or not found.keys() >= {"latitude", "longitude", *kinds}:
         raise NoCurveError(

@@ -29,6 +29,7 @@ _FEWEST_WITNESSES = 20  # sure paths at one period, for their map to vouch for a
 _SURE_LOG_ODDS = 4.0
 _PLAUSIBLE_SIGMA = 4.0
 _ODD_PATHS = 0.02  # the share whose phase fits no count, whatever the sensors
+_SLOWEST_PHASE = 1.08  # its time, over that of the group
 _WORST_CYCLES = 0.4  # Half a cycle off is a reversed sensor.
 
 
@@ -66,11 +67,11 @@ def count_cycles(
     )
     others, is_checked = None, np.zeros(time_s.shape, bool)
     if ends is not None and len(ends) >= _FEWEST_TOGETHER:
-        is_heard = np.ones((len(ends), 1), bool) if is_aside is None else ~is_aside[:, None]
-        heard = picks._replace(
-            phase_time_s=np.where(is_heard, time_s, np.nan), stretch=picks.stretch * is_heard
+        is_used = np.ones((len(ends), 1), bool) if is_aside is None else ~is_aside[:, None]
+        used = picks._replace(
+            phase_time_s=np.where(is_used, time_s, np.nan), stretch=picks.stretch * is_used
         )
-        others = consensus(heard, distance_km, ends, guess)
+        others = consensus(used, distance_km, ends, guess)
         is_better = others.error_s < error_s
         predicted_s = np.where(is_better, others.time_s, predicted_s)
         error_s = np.where(is_better, others.error_s, error_s)
@@ -136,6 +137,6 @@ def _by_stretch(lacking: np.ndarray, sigma: np.ndarray, stretch: np.ndarray) -> 
 
 def _is_physical(total_s: np.ndarray, group_time_s: np.ndarray, stretch: np.ndarray) -> np.ndarray:
     """A stretch whose phase is mostly much slower than its group has a cycle too many."""
-    is_slow = total_s > 1.08 * group_time_s
+    is_slow = total_s > _SLOWEST_PHASE * group_time_s
     same = stretch[:, :, None] == stretch[:, None, :]
     return (stretch == 0) | (2 * (same & is_slow[:, None, :]).sum(axis=2) <= same.sum(axis=2))

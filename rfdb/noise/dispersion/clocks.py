@@ -56,9 +56,8 @@ def count_and_check(picks: Picks, length_km: np.ndarray, ends: np.ndarray) -> Ch
         is_aside |= (stations == worst).any(axis=1)
     apart_s = np.abs(np.diff(late_s[stations]))
     is_mistimed = np.abs(picks.side) * apart_s > _HARMLESS * length_km[:, None] / counts.phase_km_s
-    is_mistimed |= (
-        4 * np.pi * apart_s / picks.period_s > WORST_ASYMMETRY
-    )  # Even lags cancel no more.
+    # Lags of even strength cancel the error, but only until it turns them against each other.
+    is_mistimed |= 4 * np.pi * apart_s / picks.period_s > WORST_ASYMMETRY
     side = _typical(np.abs(picks.side), counts.is_sure, stations)
     is_unchecked = (side > _ONE_SIDED) & (_SIGNIFICANT * error_s * side > _HARMFUL * time_s)
     counts.is_sure[is_reversed | _fits_no_map(picks, counts, stations)] = False

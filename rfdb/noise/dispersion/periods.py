@@ -61,9 +61,9 @@ def choose_search(
         return choose_search(
             sample, distances_km, periods_s, (_limits_km_s(tried_s, fastest_km_s)[0], fastest_km_s)
         )
-    heard = np.flatnonzero(((picks.stretch > 0) & is_far).mean(axis=0) >= _LEAST_SHARE)
-    if len(heard) and not len(periods_s):
-        tried_s = tried_s[heard[0] : heard[-1] + 1]
+    with_wave = np.flatnonzero(((picks.stretch > 0) & is_far).mean(axis=0) >= _LEAST_SHARE)
+    if len(with_wave) and not len(periods_s):
+        tried_s = tried_s[with_wave[0] : with_wave[-1] + 1]
     return Search(tuple(tried_s.tolist()), limit_km_s)
 
 

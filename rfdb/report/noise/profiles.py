@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from rfdb.catalog.arrays import unpack_arrays
+from rfdb.catalog.noise.account.vs import is_resolved, moho_words
 from rfdb.catalog.noise.progress import for_readers
-from rfdb.catalog.noise.vs_account import is_resolved, moho_words
 from rfdb.report.plots import (
     BLUE,
     GREY,

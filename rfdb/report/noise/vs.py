@@ -8,7 +8,7 @@ import numpy as np
 
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.noise import vs_models
-from rfdb.catalog.noise.vs_account import is_resolved, resolved_km
+from rfdb.catalog.noise.account.vs import is_resolved, resolved_km
 from rfdb.earth.geodesy import project_km, wrap_deg
 from rfdb.report.imaging.sections import colour_limit
 from rfdb.report.noise.maps import SLOW_TO_FAST, NoiseMaps, node_image
@@ -63,7 +63,8 @@ def figures(catalog: Catalog, array_number: int, maps: NoiseMaps | None) -> list
     nodes = list(by_place.values())
     offered, found = evenly(nodes, _MOST_NODES), []
     if maps and nodes:
-        found = [_slices(nodes, offered, maps, bottom_km), _sections(nodes, maps, bottom_km)]
+        slices = _slices(nodes, offered, int(bool(average)), maps, bottom_km)
+        found = [slices, _sections(nodes, maps, bottom_km)]
     share = share_words(len(offered), len(nodes), "nodes")
     return found + inversions(average, offered, bottom_km, share, maps.whose if maps else "")
 
@@ -74,8 +75,9 @@ def _at_depths(node: Row, name: str, depths_km: Any) -> np.ndarray:
 
 
 def _slices(
-    nodes: Sequence[Row], offered: Sequence[Row], maps: NoiseMaps, bottom_km: float
+    nodes: Sequence[Row], offered: Sequence[Row], first: int, maps: NoiseMaps, bottom_km: float
 ) -> Figure:
+    """The nodes that are `offered` stand in the page's list of places from `first` on."""
     depths_km = bottom_km * np.array(_SLICES_PERCENT) / 100
     vs, errors, resolved = (
         np.array([_at_depths(node, name, depths_km) for node in nodes]).T
@@ -99,7 +101,6 @@ def _slices(
         )
         return markers(x, y, style, **more)
 
-    first = int(not maps.whose)  # The first array's list of places starts with its average.
     picks: Spec = {"meta": {"chooses": f"Place{maps.whose}"}}
     picks["customdata"] = list(range(first, len(offered) + first))
     marks = [dots(offered, {"size": 2, "color": INK}, hoverinfo="none", **picks)]

@@ -35,10 +35,8 @@ def update_dispersion(context: Context) -> None:
     late_s: dict[str, float] = {}
     unchecked, n_folded = [], 0
     for array, picks in _arrays([path for path in paths if path.picks]):
-        length_km, ends = (
-            np.array([p.distance_km for p in array]),
-            np.array([p.ends for p in array]),
-        )
+        length_km = np.array([path.distance_km for path in array])
+        ends = np.array([path.ends for path in array])
         checked = count_and_check(picks, length_km, ends)
         rows += _measured(context, array, checked, velocities(picks, length_km, checked.counts))
         names = dict(

@@ -1,6 +1,6 @@
 """A phase-velocity map for each array, at each period that has enough paths."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -10,13 +10,21 @@ from rfdb.catalog.noise import dispersion, phase_maps
 from rfdb.catalog.noise.phase_maps import MapFit
 from rfdb.noise import smoothing
 from rfdb.noise.arrays import check_size, default_spacing_deg, split_arrays
-from rfdb.noise.tomography import MapRecipe, PhaseMap, Tomography, Trial
+from rfdb.noise.tomography import MapRecipe, Tomography, Trial
 from rfdb.rows import Row
 from rfdb.stages.context import Context
 from rfdb.stages.noise.steps import MAPS
 
-_NODE_COLUMNS = [each.name for each in fields(PhaseMap)[:8]]
-_DIGITS = (6, 6, 4, 4, 0, 1, 2, 2)
+_NODE_DECIMALS = {
+    "latitude": 6,
+    "longitude": 6,
+    "phase_km_s": 4,
+    "phase_err_km_s": 4,
+    "path_count": 0,
+    "resolution_km": 1,
+    "checker_in_percent": 2,
+    "checker_out_percent": 2,
+}
 _LEAST_SKILL = 0.05
 _UNRESOLVED = "the paths resolve no structure: a uniform Earth predicts them about as well"
 
@@ -81,10 +89,7 @@ def _try(task: _Task) -> Trial:
 def _invert(given: tuple[_Task, Trial, float]) -> tuple[MapFit, list[Row]]:
     task, trial, weight = given
     found = task.problem().solve(trial, weight)
-    columns = [
-        getattr(found, name).round(digits).tolist()
-        for name, digits in zip(_NODE_COLUMNS, _DIGITS, strict=True)
-    ]
+    columns = [getattr(found, name).round(n).tolist() for name, n in _NODE_DECIMALS.items()]
     with np.errstate(invalid="ignore", divide="ignore"):
         likeness = np.corrcoef(found.checker_in_percent, found.checker_out_percent)[0, 1]
     fit = MapFit(
@@ -101,4 +106,4 @@ def _invert(given: tuple[_Task, Trial, float]) -> tuple[MapFit, list[Row]]:
         note=_UNRESOLVED * (smoothing.skill(trial.loss, weight) < _LEAST_SKILL),
         **MAPS.stamp,
     )
-    return fit, [dict(zip(_NODE_COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)]
+    return fit, [dict(zip(_NODE_DECIMALS, row, strict=True)) for row in zip(*columns, strict=True)]

@@ -9,6 +9,7 @@ import numpy as np
 
 from rfdb.catalog.arrays import pack_arrays
 from rfdb.catalog.noise import dispersion, phase_maps, vs_models
+from rfdb.catalog.noise.dispersion import UNSTATED_ERR_KM_S
 from rfdb.errors import RfdbError
 from rfdb.noise.invert import Curve, Prior, VsModel, invert_curve
 from rfdb.noise.layers import N_GRADED, N_TWELVE, Layering
@@ -16,10 +17,11 @@ from rfdb.noise.mean_curve import even_means
 from rfdb.rows import Row
 from rfdb.stages.context import Context
 from rfdb.stages.noise.mohos import Place, known_mohos, mean_moho, moho_elsewhere
+from rfdb.stages.noise.stacks import current
 from rfdb.stages.noise.steps import VS
 
 _FEWEST_PERIODS, _NARROWEST_RATIO = 4, 1.8
-_FEWEST_PATHS = 3
+_FEWEST_PATHS, _MOST_INDEPENDENT_PATHS = 3, 10  # at one period of the mean curve
 _LONGEST_IMPORTED_S = 40.0
 _REGIONAL_SPREAD_KM_S = 0.3
 _POOR_CHI, _POOR_RMS_KM_S, _FAR_MOHO_SIGMA = 2.0, 0.08, 2.0
@@ -123,8 +125,8 @@ def _mean_curve(context: Context, number: int) -> Curve:
             row.period_s,
             mean_km_s,
             # Each period has its own paths, so the curve is rougher than its standard error says.
-            np.hypot(max(row.variance, 0) ** 0.5, row.phase_err_km_s or 0.02)
-            / min(row.n_paths, 10) ** 0.5,
+            np.hypot(max(row.variance, 0) ** 0.5, row.phase_err_km_s or UNSTATED_ERR_KM_S)
+            / min(row.n_paths, _MOST_INDEPENDENT_PATHS) ** 0.5,
         )
         for row, mean_km_s in zip(dispersion.mean_curve(catalog, number), means_km_s, strict=True)
         if row.n_paths >= _FEWEST_PATHS
@@ -132,7 +134,7 @@ def _mean_curve(context: Context, number: int) -> Curve:
     if _is_enough(_curve(points)) or number > 1:
         return _curve(points)
     longest_s = max(context.settings["dispersion.periods_s"], default=_LONGEST_IMPORTED_S)
-    imported = dispersion.imported_velocities(catalog, located=False)
+    imported = current(dispersion.imported_velocities(catalog, located=False))
     lone = [
         [row[name] for name in Curve._fields] for row in imported if row["period_s"] <= longest_s
     ]

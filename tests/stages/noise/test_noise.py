@@ -217,3 +217,14 @@ def test_repeats_that_disagree_are_rejected_until_the_old_file_is_gone(tmp_path)
     assert run(tmp_path, data)[0].sql(query)["flags"].tolist() == ["repeats"]
     (data / "old").unlink()
     assert run(tmp_path)[0].sql(query).to_numpy().tolist() == [[3.0, ""]]
+
+
+def test_a_lone_curve_that_is_gone_gives_way_to_a_new_one(tmp_path):
+    (data := tmp_path / "data").mkdir()
+    for name, change in (("old", 0.3), ("new", 0.0)):
+        (data / "old").unlink(missing_ok=True)
+        lines = [f"SURF96 R C X 0 {t} {phase_km_s(t) + change:.3f} 0.02" for t in (8, 12, 20, 30)]
+        (data / name).write_text("\n".join(lines))
+        study, _ = run(tmp_path, data)
+    query = "SELECT * FROM vs_average"
+    assert study.sql(query).equals(run(tmp_path / "fresh", data)[0].sql(query))

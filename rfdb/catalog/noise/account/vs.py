@@ -36,7 +36,7 @@ def resolved_km(layers: list[Row]) -> float:
     return max((each["bottom_km"] for each in layers if each["resolution"] >= _RESOLVED), default=0)
 
 
-def sentences(catalog: Catalog) -> Iterator[str]:
+def of_vs(catalog: Catalog) -> Iterator[str]:
     needs = "4 periods, the longest nearly twice the shortest"
     fits = vs_models.fits(catalog)
     if not fits:
