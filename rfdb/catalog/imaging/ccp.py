@@ -13,6 +13,14 @@ from rfdb.earth.volume import MOMENTS, Grid, Sums, Volume, add_sums, average
 from rfdb.rows import Row
 
 WAVE_PHASES = {"P": ("P", "PP"), "S": ("S",)}
+_SECTION_COLUMNS = (
+    "name",
+    "start_latitude",
+    "start_longitude",
+    "end_latitude",
+    "end_longitude",
+    "half_width_km",
+)
 
 
 def imaged_stations(catalog: Catalog) -> list[Row]:
@@ -73,7 +81,7 @@ def store_sums(catalog: Catalog, rows: Sequence[Row]) -> None:
         for row in rows:
             store_volume(catalog, row["wave"], None)
             catalog.execute(
-                "INSERT OR REPLACE INTO ccp_sums "
+                "INSERT OR REPLACE INTO ccp_sums (station_id, wave, recipe, inputs, rfs, arrays) "
                 "VALUES (:station_id, :wave, :recipe, :inputs, :rfs, :arrays)",
                 row,
             )
@@ -146,7 +154,7 @@ def zone_picks(catalog: Catalog) -> list[Row]:
 
 
 def named_sections(catalog: Catalog) -> list[tuple]:
-    return [tuple(row) for row in catalog.execute("SELECT * FROM ccp_sections ORDER BY name")]
+    return catalog.tuples(f"SELECT {', '.join(_SECTION_COLUMNS)} FROM ccp_sections ORDER BY name")
 
 
 def store_section(catalog: Catalog, name: str, values: Sequence[float | None] | None) -> None:
@@ -154,7 +162,7 @@ def store_section(catalog: Catalog, name: str, values: Sequence[float | None] | 
     table = catalog.db.table("ccp_sections")
     table.delete_where("name = ?", [name])
     if values is not None:
-        table.insert(dict(zip(table.columns_dict, [name, *values], strict=True)))
+        table.insert(dict(zip(_SECTION_COLUMNS, [name, *values], strict=True)))
 
 
 def accepted_rays(catalog: Catalog, wave: str, limit: int) -> np.ndarray:

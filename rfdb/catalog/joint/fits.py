@@ -8,6 +8,7 @@ from rfdb.catalog.state import station_name
 from rfdb.rows import Row
 
 _WORST_MISFIT_KM_S = 0.1  # of a curve whose Vp is passed on
+_LAYER_COLUMNS = ("top_km", "bottom_km", "vs_km_s", "vs_err_km_s", "vp_km_s")
 
 
 def _named(rows: list[Row]) -> list[Row]:
@@ -57,7 +58,7 @@ def store_fit(catalog: Catalog, fit: Row, layers: Sequence[Sequence[float]]) -> 
         catalog.execute("DELETE FROM joint_fits WHERE station_id = :station_id", fit)
         catalog.insert("joint_fits", fit)
         rows = [(fit["station_id"], *layer) for layer in layers]
-        catalog.execute_many("INSERT INTO joint_layers VALUES (?, ?, ?, ?, ?, ?)", rows)
+        catalog.insert_tuples("joint_layers", ("station_id", *_LAYER_COLUMNS), rows)
 
 
 def results(catalog: Catalog) -> list[Row]:

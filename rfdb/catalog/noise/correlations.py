@@ -195,7 +195,8 @@ def add_to_sums(
         blob = pack_trace(samples) or b""
         checksum = hashlib.sha1(blob, usedforsecurity=False).hexdigest()[:16]
         catalog.execute(
-            "INSERT OR REPLACE INTO correlation_sums VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT OR REPLACE INTO correlation_sums (recipe, month, station_a_id, station_b_id, "
+            "days, seconds, checksum, samples) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
             (*key, days, seconds, checksum, blob),
         )
 

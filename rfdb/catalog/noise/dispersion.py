@@ -143,10 +143,10 @@ def number_arrays(catalog: Catalog, by_path_id: Mapping[int, int]) -> None:
     catalog.execute_many(query, by_path_id.items())
 
 
-def replace_measurements(catalog: Catalog, rows: Iterable[Measurement]) -> None:
+def replace_measurements(catalog: Catalog, rows: Sequence[Measurement]) -> None:
     with catalog.transaction():
         catalog.execute("DELETE FROM dispersion")
-        catalog.execute_many("INSERT INTO dispersion VALUES (?, ?, ?, ?, ?, ?, ?, ?, 0)", rows)
+        catalog.insert_tuples("dispersion", Measurement._fields, rows)
 
 
 def selected_periods(catalog: Catalog) -> dict[float, int]:

@@ -14,7 +14,8 @@ def why_few_nodes(catalog: Catalog, min_hits: int) -> str:
     n_rf = {key: count for key, (count, _) in ccp.accepted_counts(catalog, "P").items()}
     stations = [each for each in ccp.imaged_stations(catalog) if each["station_id"] in n_rf]
     nodes = [(each["latitude"], each["longitude"]) for each in ccp.moho_picks(catalog)]
-    places, reach_km = np.array(nodes).reshape(-1, 2).T, volume["grid"].bin_width_km
+    places: np.ndarray = np.reshape(nodes, (-1, 2)).T
+    reach_km = volume["grid"].bin_width_km
     left_out = [
         each
         for each in stations
