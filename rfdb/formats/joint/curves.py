@@ -13,10 +13,9 @@ from rfdb.formats.joint.velocities import (
     NAMES,
     LocalVelocities,
     NoCurveError,
-    named_words,
 )
 from rfdb.formats.models.earth_models import is_netcdf
-from rfdb.formats.noise.conventions import POSSIBLE_KM_S, named_period_s
+from rfdb.formats.noise.conventions import POSSIBLE_KM_S, named_period_s, named_words
 from rfdb.formats.tables.spellings import STATION_COLUMNS, STATION_KEYS, station_codes
 from rfdb.formats.tables.table import (
     TO_HZ,

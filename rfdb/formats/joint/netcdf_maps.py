@@ -12,10 +12,8 @@ from rfdb.formats.joint.velocities import (
     NAMES,
     LocalVelocities,
     NoCurveError,
-    named_words,
-    words_of,
 )
-from rfdb.formats.noise.conventions import POSSIBLE_KM_S, named_period_s
+from rfdb.formats.noise.conventions import POSSIBLE_KM_S, named_period_s, named_words, words_of
 from rfdb.formats.tables.table import TO_HZ, TO_KM_S, TO_SECONDS
 
 _OTHER_NAMES = {"longitude": "x", "latitude": "y", "velocity": "z", "period": "periods"}

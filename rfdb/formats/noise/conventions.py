@@ -2,10 +2,13 @@
 
 import math
 import re
+from pathlib import Path
 
 from rfdb.formats.contents import UnusableError
 
 POSSIBLE_KM_S = (0.03, 7.0)
+_KINDS, _WAVES = {"phase", "group"}, {"rayleigh", "love"}
+_OF_VELOCITIES = re.compile(r"phase|group|rayleigh|love|waves?|vel\w*|maps?|curves?|disp\w*")
 _PERIOD_IN_NAME = re.compile(r"(?<![\d.])(?<!\d[_,p])(\d+(?:[.p]\d+)?) ?s(?:ec)?(?![a-z])")
 
 
@@ -18,6 +21,26 @@ def named_period_s(name: str) -> float | None:
     """The period in a file's name such as map_20s.csv or 7p5sec.txt, if it has just one."""
     found = _PERIOD_IN_NAME.findall(name.lower())
     return float(found[0].replace("p", ".")) if len(found) == 1 else None
+
+
+def words_of(text: str) -> set[str]:
+    return set(re.findall("[a-z]+", text.lower()))
+
+
+def named_words(path: Path) -> set[str]:
+    """Those of a file's name, and where that is silent, the wave or the kind of its folders.
+
+    Only a folder that is named for velocities alone counts: `group_maps`, but not `our_group`.
+    """
+    words = words_of(path.name)
+    for folder in path.absolute().parents:
+        own = words_of(folder.name)
+        if not all(map(_OF_VELOCITIES.fullmatch, own)):
+            break
+        for choices in (_KINDS, _WAVES):
+            if not words & choices and len(own & choices) == 1:
+                words |= own & choices
+    return words
 
 
 def check_velocity(phase_km_s: float, period_s: float | None, has_length: bool = True) -> None:

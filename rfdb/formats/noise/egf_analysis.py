@@ -5,12 +5,18 @@ Both start with two lines of longitude, latitude and perhaps elevation, one for 
 
 import io
 import re
+from pathlib import Path
 
 import numpy as np
 
 from rfdb.formats.contents import Contents, Correlation, PathVelocity, UnusableError
 from rfdb.formats.metadata import fields
-from rfdb.formats.noise.conventions import check_velocity, place_name, stated_error_km_s
+from rfdb.formats.noise.conventions import (
+    check_velocity,
+    named_words,
+    place_name,
+    stated_error_km_s,
+)
 from rfdb.formats.noise.correlations import check_samples, horizontal_in
 from rfdb.formats.reader import Source
 
@@ -73,7 +79,8 @@ def _add_curve(rows: np.ndarray, a: Place, b: Place, source: Source, contents: C
     if "gdisp" in source.name.lower():
         detail = "it holds group velocities, and maps need phase velocities: add the CDisp files"
         raise UnusableError("bad_table", detail)
-    if "love" in source.name.lower() or horizontal_in(source.location):
+    is_love = "love" in source.name.lower() or "love" in named_words(Path(source.location))
+    if is_love or horizontal_in(source.location):
         detail = "its name or folder says that it is not of the vertical: only Rayleigh waves do"
         raise UnusableError("not_vertical", detail)
     for number, (period_s, phase_km_s, *more) in enumerate(rows.tolist(), 3):

@@ -8,7 +8,7 @@ from rfdb.formats.tables.parsing.texts import TableText
 
 
 def _index_velocities(source: Source, contents: Contents) -> bool:
-    return read_velocities(TableText(source.name, source.content), contents)
+    return read_velocities(TableText(source.name, source.content), source.location, contents)
 
 
 # Those whose files the readers of waveforms would take.

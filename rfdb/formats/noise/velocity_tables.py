@@ -1,6 +1,7 @@
 """Rayleigh-wave velocities that other programs measured: tables of paths, and SURF96 curves."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from rfdb.formats.metadata import fields
 from rfdb.formats.noise.conventions import (
     check_velocity,
     named_period_s,
+    named_words,
     place_name,
     stated_error_km_s,
 )
@@ -53,7 +55,7 @@ _REJECTED = re.compile(r"reject(ed)?|bad|discard(ed)?|outlier")
 _NO, _YES = ("0", "false", "no", "n"), ("1", "true", "yes", "y")
 
 
-def read_velocities(text: TableText, contents: Contents) -> bool:
+def read_velocities(text: TableText, location: str, contents: Contents) -> bool:
     """Add the velocities that a text holds. False if it is neither kind of file."""
     name, head = text.name, "\n".join(text.head)
     if head.lstrip().startswith("SURF96"):
@@ -63,7 +65,7 @@ def read_velocities(text: TableText, contents: Contents) -> bool:
     table = find_table(text, _COLUMNS, required) if names_places(text.head) else None
     if table is None:
         return False
-    words = re.findall("[a-z]+", name.lower())
+    words = named_words(Path(location).parent / name)
     is_plain = "phase" in table and "ph" not in table.header[table.positions["phase"]].lower()
     remarks = table.column("phase").heading.remarks
     if "love" in remarks:
@@ -72,7 +74,9 @@ def read_velocities(text: TableText, contents: Contents) -> bool:
         detail = "the table has group velocities alone: maps need a column phase_km_s"
         raise UnusableError("bad_table", detail)
     if "love" in words and "wave" not in table:
-        detail = "its name says Love, and only Rayleigh waves are used: if it is wrong, rename it"
+        detail = (
+            "its name or folder says Love, and only Rayleigh waves are used: if wrong, rename it"
+        )
         raise UnusableError("bad_table", detail)
     _read_paths(table, contents)
     contents.problems += [("bad_table", stray) for stray in table.strays]

@@ -22,7 +22,7 @@ def _index_workbook(source: Source, contents: Contents) -> bool:
     for text in table_texts(source.content, source.name):
         sheet = Contents()
         try:
-            if read_velocities(text, sheet) or _index(text, sheet):
+            if read_velocities(text, source.location, sheet) or _index(text, sheet):
                 is_read = True
             else:
                 sheet.notes.append(f"{text.name} was passed over: it names no places.")

@@ -61,3 +61,9 @@ def test_a_placeholder_is_no_error(cell, error_km_s):
 
 def test_a_unit_may_be_headed_in_words():
     assert read("8s.csv", "Phase Err Km S", 0.02).velocities[0].phase_err_km_s == 0.02
+
+
+@pytest.mark.parametrize(("folder", "n_read"), [("love", 0), ("group_vel", 0), ("our_group", 1)])
+def test_a_folder_may_name_another_kind_of_velocity(folder, n_read):
+    text = b"lat1,lon1,lat2,lon2,velocity\n36,-119,37,-118,3.2"
+    assert len(read_content(text, "8s.csv", path=f"{folder}/8s.csv").velocities) == n_read
