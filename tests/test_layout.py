@@ -1,5 +1,7 @@
 """What keeps the code's shape, and its methods tied to their revisions."""
 
+import re
+
 import pytest
 
 from rfdb.analyses import ANALYSES
@@ -37,6 +39,11 @@ def test_the_checksum_sees_a_rule_that_a_stage_imports_late_but_not_a_comment():
 def test_no_two_files_import_each_other():
     imports = {module: method_code.imported(module) for module in MODULES}
     assert [(a, b) for a in imports for b in imports[a] if a < b and a in imports[b]] == []
+
+
+def test_every_insert_names_its_columns_since_users_may_add_their_own():
+    unnamed = re.compile(r'(INSERT|REPLACE) INTO \w+[\s"]+(VALUES|SELECT)')
+    assert [each.name for each in FILES if unnamed.search(each.read_text("utf-8"))] == []
 
 
 def test_every_folder_says_what_belongs_in_it():

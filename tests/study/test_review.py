@@ -1,5 +1,7 @@
 import base64
 import shutil
+import sqlite3
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -89,6 +91,17 @@ def test_an_rf_and_an_event_that_disagree_are_refused(study, tmp_path):
     (tmp_path / "d.csv").write_text(f"action,rf,event_time,reason\nreject,{rf_id},{EVENT},glitch")
     with pytest.raises(RfdbError, match=f"line 2: RF {rf_id} is of the event at"):
         study.flag_from(tmp_path / "d.csv")
+
+
+def test_a_study_is_redone_with_a_users_column_in_every_table(study):
+    before = study.results()
+    with study.database() as db:
+        tables = db.table_names()
+    with closing(sqlite3.connect(study.path)) as own:
+        for table in tables:
+            own.execute(f"ALTER TABLE {table} ADD COLUMN mine")
+    assert study.compute(redo="ingest", jobs=1).done["RFs computed"] == 10
+    assert study.results().equals(before)
 
 
 def test_an_unknown_rf_does_not_flag_its_event_at_every_station(study):
