@@ -14,7 +14,7 @@ from rfdb.formats.joint.velocities import (
     LocalVelocities,
     NoCurveError,
 )
-from rfdb.formats.models.earth_models import is_netcdf
+from rfdb.formats.models.netcdf import is_netcdf
 from rfdb.formats.noise.conventions import POSSIBLE_KM_S, named_period_s, named_words
 from rfdb.formats.tables.spellings import STATION_COLUMNS, STATION_KEYS, station_codes
 from rfdb.formats.tables.table import (

@@ -13,6 +13,7 @@ from rfdb.formats.joint.velocities import (
     LocalVelocities,
     NoCurveError,
 )
+from rfdb.formats.models.netcdf import load_netcdf
 from rfdb.formats.noise.conventions import POSSIBLE_KM_S, named_period_s, named_words, words_of
 from rfdb.formats.tables.table import TO_HZ, TO_KM_S, TO_SECONDS
 
@@ -22,10 +23,7 @@ _UNIT_IN_NAME = re.compile(r" (km s|s|hz)$")
 
 def read_netcdf(path: Path) -> LocalVelocities:
     """A node with NaN or 0 has no velocity."""
-    try:
-        data = xr.load_dataset(path, decode_times=False, decode_timedelta=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise RfdbError(f"{path.name} is a damaged NetCDF file: fetch it again.") from error
+    data = load_netcdf(path)
     found = _variables(data)
     kinds: list[str] = [each for each in ("phase", "group") if each in found] or ["velocity"]
     period_s = _period_s(path, found)

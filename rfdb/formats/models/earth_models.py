@@ -10,20 +10,15 @@ from rfdb.earth.models import vp_from_vs
 from rfdb.earth.volume_models import GridModel
 from rfdb.errors import RfdbError
 from rfdb.formats.models.model_tables import NAMES, StatedModel, read_model_table
+from rfdb.formats.models.netcdf import is_netcdf, load_netcdf
 from rfdb.formats.tables.table import TO_KM, TO_KM_S
 
-_NETCDF_MAGIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _DEEPEST_KM = 1000.0  # What lies below is not kept.
 _EARTH_KM, _FASTEST_KM_S = 6400, 15
 _SURELY_M_S = 100
 _MOST_VPVS, _DEEPEST_BASIN_KM = 2.8, 20  # Only sediments have a higher ratio.
 _HARD_ROCK_VP_KM_S, _HARD_ROCK_MOST_VPVS = 6.0, 2.15
 _LEAST_VPVS = 1.42  # Poisson's ratio is 0 there, and Vs over density is about 1.3.
-
-
-def is_netcdf(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(4) in _NETCDF_MAGIC
 
 
 def read_model(path: Path) -> GridModel:
@@ -82,12 +77,7 @@ def _check_velocities(name: str, depth_km: np.ndarray, vp: np.ndarray, vs: np.nd
 
 
 def _netcdf(path: Path) -> StatedModel:
-    import xarray
-
-    try:
-        data = xarray.load_dataset(path, decode_times=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise RfdbError(f"{path.name} is a damaged NetCDF file: fetch it again.") from error
+    data = load_netcdf(path)
     by_name = {str(name).lower(): data[name] for name in data.variables}
     names = ("latitude", "longitude", "depth", "vs", "vp")
     found: list[Any] = [

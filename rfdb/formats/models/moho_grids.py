@@ -6,7 +6,7 @@ import numpy as np
 
 from rfdb.errors import RfdbError
 from rfdb.formats.metadata.fields import PLACEHOLDERS
-from rfdb.formats.models.earth_models import is_netcdf
+from rfdb.formats.models.netcdf import is_netcdf, load_netcdf
 from rfdb.formats.tables.spellings import LATITUDE, LONGITUDE
 from rfdb.formats.tables.table import TO_KM, read_table
 
@@ -60,10 +60,7 @@ def _crust1(path: Path) -> np.ndarray:
 def _netcdf(path: Path) -> np.ndarray:
     import xarray
 
-    try:
-        data = xarray.load_dataset(path, decode_times=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise RfdbError(f"{path.name} is a damaged NetCDF file: get it again.") from error
+    data = load_netcdf(path)
     by_name = {str(name).lower().removesuffix("_km"): data[name] for name in data.variables}
     found = [
         next((by_name[name] for name in (key, *others) if name in by_name), None)

@@ -77,7 +77,7 @@ def _read(path: Path) -> "LocalVelocities":
 
 def _read_folder(context: Context, folder: Path) -> dict[Path, "LocalVelocities"]:
     from rfdb.formats.joint.velocities import NoCurveError
-    from rfdb.formats.models.earth_models import is_netcdf
+    from rfdb.formats.models.netcdf import is_netcdf
     from rfdb.formats.text import decode_text
 
     found, passed = {}, []
