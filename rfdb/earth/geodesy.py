@@ -80,3 +80,12 @@ def unproject(
     """The latitude and longitude of points from `project_km`."""
     azimuth_deg = np.degrees(np.arctan2(east_km, north_km))
     return destination(*origin, azimuth_deg, np.hypot(east_km, north_km) / KM_PER_DEG)
+
+
+def compact_groups(points: np.ndarray, rows: np.ndarray, most: int) -> list[np.ndarray]:
+    """Some rows of unit vectors, halved across their longest extent until no group has more."""
+    if len(rows) <= most:
+        return [np.sort(rows)]
+    along = points[rows, np.ptp(points[rows], axis=0).argmax()]
+    halves = np.array_split(rows[along.argsort(kind="stable")], 2)
+    return [group for half in halves for group in compact_groups(points, half, most)]

@@ -108,7 +108,7 @@ def _compute(context: Context, network: _Network, stale: _Stale) -> None:
 
     catalog, share = context.catalog, -(-len(stale.inputs) // context.workers.jobs)
     most = min(max(share, _LEAST_IN_PIECE), _MOST_IN_PIECE)
-    groups = list(stale.neighbourhoods.pieces(list(stale.inputs), most))
+    groups = stale.neighbourhoods.pieces(list(stale.inputs), most)
     context.workers.expect(len(stale.inputs) if len(groups) > 1 else 0)
     answered = context.map_reading(answer_piece, list(_pieces(context, network, stale, groups)))
     for group, rows in zip(groups, context.track(answered, "Answers", len(groups)), strict=True):

@@ -3,13 +3,13 @@
 An answer rests on the station's neighbours, and on theirs, which show how alike the region is.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from rfdb.catalog.crust.results import StackedStation
 from rfdb.catalog.state import fingerprint
-from rfdb.earth.geodesy import unit_vectors
+from rfdb.earth.geodesy import compact_groups, unit_vectors
 from rfdb.receiver.crust.answer.neighbours import nearest_neighbours
 
 _STEPS = 2
@@ -46,12 +46,6 @@ class Neighbourhoods:
             found.update(*[self._near[index] for index in found])
         return sorted(found)
 
-    def pieces(self, indices: Sequence[int], most: int) -> Iterator[list[int]]:
+    def pieces(self, indices: Sequence[int], most: int) -> list[list[int]]:
         """These stations in groups of at most `most`, compact so that few lie around each."""
-        if len(indices) <= most:
-            yield sorted(indices)
-            return
-        points = self._points[indices]
-        along = points[:, np.ptp(points, axis=0).argmax()]
-        for half in np.array_split(np.take(indices, along.argsort()), 2):
-            yield from self.pieces(half.tolist(), most)
+        return [each.tolist() for each in compact_groups(self._points, np.array(indices), most)]
