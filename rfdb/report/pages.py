@@ -19,7 +19,7 @@ from rfdb.catalog.rf import outcomes
 from rfdb.errors import RfdbError
 from rfdb.formats.tables.site_extras import read_earlier_results, read_geojson_lines
 from rfdb.receiver.crust.constants import MODEL
-from rfdb.report.asking.query import query_content
+from rfdb.report.asking.query import Paths, query_content
 from rfdb.report.asking.section import empty_section
 from rfdb.report.contribution import Page, Provenance
 from rfdb.report.design import Design
@@ -181,7 +181,7 @@ class Pages:
         content |= self._with_maps(content["figures"])
         return self._render(f"{page.name}.html", download=download, **content)
 
-    def query(self, paths: dict[str, str]) -> bytes:
+    def query(self, paths: Paths) -> bytes:
         content = query_content(self.catalog, self.stations, paths)
         return self._render("query.html", **content | self._with_maps(content["figures"]))
 

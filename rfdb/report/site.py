@@ -146,8 +146,9 @@ def _pages(
     files["methods.html"] = page("methods", (described, provenance), provenance)
     skipped, others = queries.skipped_version(catalog), queries.other_results(catalog)
     if settings["report.query"]:
-        common = fingerprint(version, public_views(), places(catalog))
-        paths, copies = view_files(catalog, common, (results, skipped, others), versions)
+        common = fingerprint(version, public_views())
+        of_rfs = results, skipped, others
+        paths, copies = view_files(catalog, common, places(catalog), of_rfs, versions)
         files |= copies | {"query.html": page("query", (paths, overlay), paths)}
     if lone and not stations:
         return design, files | {

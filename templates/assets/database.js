@@ -14,13 +14,14 @@ rfdb.database = (() => {
     const starting = initSqlJs({ useOldExtensionFunctions: false });
     let db, queue = Promise.resolve();
 
+    // Adds one part of a view to those that came before it.
     async function add(SQL, name, packed) {
       const text = atob(packed), bytes = new Uint8Array(text.length);
       for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
       const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
       const part = new SQL.Database(new Uint8Array(await new Response(stream).arrayBuffer()));
       const [[definition]] = part.exec("SELECT sql FROM sqlite_master")[0].values;
-      db.run(`PRAGMA query_only = OFF; ATTACH '${part.filename}' AS part; ${definition}`);
+      db.run(`PRAGMA query_only = OFF; ATTACH '${part.filename}' AS part; ${definition.replace("TABLE", "TABLE IF NOT EXISTS")}`);
       db.run(`INSERT INTO main.${name} SELECT * FROM part.${name}; DETACH part`);
       part.close();
     }
@@ -103,12 +104,13 @@ rfdb.database = (() => {
   async function ask(sql, isWanted) {
     const words = new Set(sql.toLowerCase().match(/\w+/g));
     const named = views.filter((view) => words.has(view.name));
-    const [, ...loaded] = await Promise.all([loadScript("engine"), ...named.map((view) => loadData(view.name))]);
+    const parts = named.flatMap((view) => view.parts.map(async (part) => ({ view: view.name, ...(await loadData(part)) })));
+    const [, ...loaded] = await Promise.all([loadScript("engine"), ...parts]);
     if (!isWanted()) return null;
     const remarks = loaded.filter((copy) => copy.remark).map((copy) => `${copy.remark} Ask the catalog itself with rfdb sql.`);
     if (loaded.some((copy) => !copy.packed)) throw new Error(remarks.join(" "));
     if (!worker) start();
-    const copies = named.map((view, i) => [view.name, loaded[i].packed]).filter(([name]) => !sent.has(name));
+    const copies = loaded.filter(({ view }) => !sent.has(view)).map(({ view, packed }) => [view, packed]);
     for (const [name] of copies) sent.add(name);
     const { problem, ...answer } = await new Promise((resolve) => {
       worker.onmessage = ({ data }) => resolve(data);

@@ -137,3 +137,21 @@ def test_a_view_that_is_cut_or_too_large_says_so(visit, study, tmp_path, monkeyp
     assert "over 35 rows" in page.inner_text("#problem") and not page.is_visible("#rows")
     ask(page, "SELECT path FROM skipped")
     assert "lacks its no_data rows" in page.inner_text("#problem") and cells(page) == [["a file"]]
+
+
+@pytest.mark.parametrize("copier", ["_copy_in_sqlite", "_copy_in_python"])
+def test_only_the_changed_parts_of_the_rfs_are_copied_again(
+    visit, copy, tmp_path, monkeypatch, copier
+):
+    monkeypatch.setattr(view_copies, "_STATIONS_IN_PART", 1)
+    monkeypatch.setattr(view_copies, "_copy_in_sqlite", getattr(view_copies, copier))
+    copy.report()
+    before = set(tmp_path.glob("site/assets/rf_summary.*"))
+    copy.flag("SY.B", event="2020-01-03T03:00", reason="noisy")
+    copy.report()
+    after = set(tmp_path.glob("site/assets/rf_summary.*"))
+    assert len(before) == len(after) > 2 and len(after - before) == 1
+    page, sql = visit(tmp_path / "site/query.html"), "SELECT rf_id, flags FROM rf_summary"
+    page.wait_for_function("document.body.dataset.answered")
+    rows = page.evaluate("async sql => (await rfdb.database.query(sql)).rows", sql)
+    assert rows == copy.sql(sql).to_numpy().tolist()

@@ -12,7 +12,7 @@ from functools import cache
 
 from rfdb.catalog.access.opening import new_catalog
 from rfdb.catalog.connection import Catalog
-from rfdb.catalog.report.view_copies import places
+from rfdb.catalog.report.view_copies import places, temporary_writes
 from rfdb.catalog.state import all_stations, station_name
 
 # A node of a map is kept if one of the stations is its nearest, give or take this distance.
@@ -28,13 +28,13 @@ def narrowed(catalog: Catalog, names: Collection[str]) -> Iterator[None]:
     catalog.connection.create_function("unnamed", 2, _unnamed, deterministic=True)
     listed = json.dumps(sorted(names)).replace("'", "''")
     views = _views(ids, f"SELECT value FROM json_each('{listed}')")
-    with _temporary_writes(catalog):
+    with temporary_writes(catalog):
         for name, query in views.items():
             catalog.execute(f"CREATE TEMP VIEW {name} AS {query}")
     try:
         yield
     finally:
-        with _temporary_writes(catalog):
+        with temporary_writes(catalog):
             for name in views:
                 catalog.execute(f"DROP VIEW IF EXISTS temp.{name}")
 
@@ -103,13 +103,3 @@ def _is_near(catalog: Catalog, names: Collection[str]) -> Callable[[float, float
         return bool(is_own.any() and away_km[is_own].min() <= away_km.min() + NODE_MARGIN_KM)
 
     return is_near
-
-
-@contextmanager
-def _temporary_writes(catalog: Catalog) -> Iterator[None]:
-    before = catalog.value("PRAGMA query_only")
-    catalog.execute("PRAGMA query_only = OFF")
-    try:
-        yield
-    finally:
-        catalog.execute(f"PRAGMA query_only = {before}")

@@ -1,16 +1,20 @@
-"""Each public view as a small SQLite file of its own, with none of the user's paths."""
+"""Each public view as small SQLite files of its own, with none of the user's paths."""
 
 import sqlite3
-from contextlib import closing
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.export.sharing import public_text
+from rfdb.catalog.state import fingerprint
 
 MOST_ROWS = 1_000_000  # A phone's browser has memory for no more.
 MOST_EMPTY_PAIRS = 100_000  # These grow as stations times events, whatever was recorded.
+_STATIONS_IN_PART = 64
 _FREE_TEXT = ("note", "detail")
 _NAMES_A_FILE = "path IS NOT NULL OR reason = 'unreadable'"
 _SKIPPED = {
@@ -49,8 +53,25 @@ def tables_read(catalog: Catalog, view: str) -> set[str]:
     return found
 
 
-def copy_view(catalog: Catalog, view: str) -> ViewCopy:
-    """A database whose one table has the view's name, columns and rows."""
+def rf_parts(catalog: Catalog) -> dict[int, str]:
+    """The numbers of the parts of `rf_summary`, each with a fingerprint of its stations' RFs.
+
+    There are none if it has no rows, or too many.
+    """
+    parts, total = defaultdict(list), 0
+    for station_id, n_rfs, *marks in catalog.tuples(
+        "SELECT station_id, (SELECT count(*) FROM verdicts WHERE selection_id = chosen.id), "
+        "settings_id, inputs, accepted_inputs, limits, network, station "
+        "FROM current_selections AS chosen JOIN stations ON stations.id = station_id ORDER BY 1"
+    ):
+        parts[station_id // _STATIONS_IN_PART].append((n_rfs, *marks))
+        total += n_rfs
+    is_parted = 0 < total <= MOST_ROWS
+    return {number: fingerprint(marks) for number, marks in parts.items() if is_parted}
+
+
+def copy_view(catalog: Catalog, view: str, part: int | None = None) -> ViewCopy:
+    """A database whose one table has the view's name and columns, and its rows or one part's."""
     types, where, remark = column_types(catalog, view), "", ""
     values = {name: f'"{name}"' for name in types} | {
         name: f"CASE WHEN {name} GLOB '*[/\\]*' THEN public_text({name}) ELSE {name} END"
@@ -62,21 +83,56 @@ def copy_view(catalog: Catalog, view: str) -> ViewCopy:
         if _count_empty_pairs(catalog) > MOST_EMPTY_PAIRS:
             where = "WHERE reason != 'no_data'"
             remark = "skipped lacks its no_data rows here, since they are very many."
+    if part is not None:
+        first = part * _STATIONS_IN_PART
+        ids = f"id BETWEEN {first} AND {first + _STATIONS_IN_PART - 1}"
+        where = f"WHERE (network, station) IN (SELECT network, station FROM stations WHERE {ids})"
     catalog.connection.create_function("public_text", 1, public_text, deterministic=True)
-    rows = catalog.execute(
-        f"SELECT {', '.join(values.values())} FROM {view} {where} LIMIT ?", [MOST_ROWS + 1]
-    )
-    rows.row_factory = None
+    query = f"SELECT {', '.join(values.values())} FROM {view} {where} LIMIT {MOST_ROWS + 1}"
+    columns = ", ".join(f'"{name}" {kind}' for name, kind in types.items())
+    # SQLite has had `serialize` by default since its version 3.36.
+    copy = _copy_in_sqlite if hasattr(catalog.connection, "serialize") else _copy_in_python
+    content, count = copy(catalog, view, columns, query)
+    if count > MOST_ROWS:
+        return ViewCopy(b"", f"{view} has over {MOST_ROWS:,} rows, too many for a browser.")
+    return ViewCopy(content, remark)
+
+
+def _copy_in_sqlite(catalog: Catalog, table: str, columns: str, query: str) -> tuple[bytes, int]:
+    """The file and its number of rows, four times sooner than if each row passed through Python."""
+    if not catalog.value("SELECT 1 FROM pragma_database_list WHERE name = 'copy'"):
+        catalog.execute("ATTACH ':memory:' AS copy")  # A reader's transaction cannot detach it.
+    with temporary_writes(catalog):
+        catalog.execute("SAVEPOINT copying")
+        try:
+            catalog.execute(f"CREATE TABLE copy.{table} ({columns})")
+            count = catalog.execute(f"INSERT INTO copy.{table} {query}").rowcount
+            return catalog.connection.serialize(name="copy"), count
+        finally:
+            if catalog.connection.in_transaction:  # Some errors end it.
+                catalog.execute("ROLLBACK TO copying")
+                catalog.execute("RELEASE copying")
+
+
+def _copy_in_python(catalog: Catalog, table: str, columns: str, query: str) -> tuple[bytes, int]:
+    rows = catalog.execute(query)
     with TemporaryDirectory() as scratch:
         with closing(sqlite3.connect(path := Path(scratch) / "view.db")) as copy, copy:
-            copy.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
-            columns = ", ".join(f'"{name}" {kind}' for name, kind in types.items())
-            copy.execute(f"CREATE TABLE {view} ({columns})")
-            marks = ", ".join("?" * len(types))
-            count = copy.executemany(f"INSERT INTO {view} VALUES ({marks})", rows).rowcount
-        if count > MOST_ROWS:
-            return ViewCopy(b"", f"{view} has over {MOST_ROWS:,} rows, too many for a browser.")
-        return ViewCopy(path.read_bytes(), remark)
+            copy.execute(f"CREATE TABLE {table} ({columns})")
+            marks = ", ".join("?" * len(rows.description))
+            count = copy.executemany(f"INSERT INTO {table} VALUES ({marks})", rows).rowcount
+        return path.read_bytes(), count
+
+
+@contextmanager
+def temporary_writes(catalog: Catalog) -> Iterator[None]:
+    """Let even a reader make tables and views that are not in the catalog's file."""
+    before = catalog.value("PRAGMA query_only")
+    catalog.execute("PRAGMA query_only = OFF")
+    try:
+        yield
+    finally:
+        catalog.execute(f"PRAGMA query_only = {before}")
 
 
 def _count_empty_pairs(catalog: Catalog) -> int:

@@ -20,34 +20,41 @@ from rfdb.resources import resource_path
 from rfdb.rows import Row
 
 ENGINE = "sql-wasm-inline.js"
+Paths = dict[str, dict[str, str]]  # by view, and by the name of each of its parts
 
 
 def view_files(
-    catalog: Catalog, common: Any, of_rfs: Any, of_analyses: Mapping[str, str]
-) -> tuple[dict[str, str], dict[str, SiteFile]]:
-    """By view, the path of its copy; and those files.
+    catalog: Catalog, common: Any, of_stations: Any, of_rfs: Any, of_analyses: Mapping[str, str]
+) -> tuple[Paths, dict[str, SiteFile]]:
+    """Where the copy of each view lies, and those files.
 
-    The last three arguments change with all views, with the RFs' results, and with each analysis.
-    A view that rests on analyses alone is not copied again for a new earthquake.
+    The other arguments change with all views, with the stations' places, with the RFs' results, and
+    with each analysis. A view that rests on analyses alone is not copied again for a new
+    earthquake, and of `rf_summary` only the parts that have changed are.
     """
-    everything = fingerprint(of_rfs, of_analyses, view_copies.row_marks(catalog))
-    paths, files = {}, {}
-    for view in public_views():
-        read = view_copies.tables_read(catalog, view.name)
+    everything = fingerprint(of_stations, of_rfs, of_analyses, view_copies.row_marks(catalog))
+    paths: Paths = {}
+    files = {}
+    for view in (each.name for each in public_views()):
+        read = view_copies.tables_read(catalog, view)
         own = [of_analyses[each.name] for each in ANALYSES if read & {*each.tables}]
-        version = fingerprint(common, own if own and "station_stages" not in read else everything)
-        paths[view.name] = data_path(view.name, version)
-        files[paths[view.name]] = SiteFile(version, partial(_view_script, catalog, view.name))
+        inputs = (of_stations, own) if own and "station_stages" not in read else everything
+        parts = view_copies.rf_parts(catalog) if view == "rf_summary" else {}
+        paths[view] = {}
+        for part, marks in parts.items() or [(None, inputs)]:
+            name, version = view if part is None else f"{view}.{part}", fingerprint(common, marks)
+            paths[view][name] = path = data_path(name, version)
+            files[path] = SiteFile(version, partial(_view_script, catalog, view, part, name))
     return paths, files
 
 
-def _view_script(catalog: Catalog, view: str) -> bytes:
-    content, remark = view_copies.copy_view(catalog, view)
+def _view_script(catalog: Catalog, view: str, part: int | None, name: str) -> bytes:
+    content, remark = view_copies.copy_view(catalog, view, part)
     packed = base64.b64encode(zlib.compress(content, level=1)).decode() if content else None
-    return data_script(view, {"packed": packed, "remark": remark})
+    return data_script(name, {"packed": packed, "remark": remark})
 
 
-def query_content(catalog: Catalog, stations: Sequence[Row], paths: Mapping[str, str]) -> Row:
+def query_content(catalog: Catalog, stations: Sequence[Row], paths: Paths) -> Row:
     """For the template. Views that are empty are not described, nor are questions put to them."""
     views = [
         {
@@ -58,7 +65,7 @@ def query_content(catalog: Catalog, stations: Sequence[Row], paths: Mapping[str,
                 for name in view_copies.column_types(catalog, view.name)
             },
             "has_rows": view_copies.has_rows(catalog, view.name),
-            "path": paths[view.name],
+            "parts": list(paths[view.name]),
         }
         for view in public_views()
     ]
@@ -73,7 +80,8 @@ def query_content(catalog: Catalog, stations: Sequence[Row], paths: Mapping[str,
     places = [
         [*place, pages.get(station_name(*place[:2]))] for place in view_copies.places(catalog)
     ]
-    return {"views": views, "questions": questions, "places": places, "figures": _map(places)}
+    content = {"views": views, "paths": paths, "questions": questions, "places": places}
+    return content | {"figures": _map(places)}
 
 
 def _map(places: Sequence[Sequence[Any]]) -> list[Figure]:
