@@ -10,15 +10,21 @@ rfdb.database = (() => {
 
   // The worker's whole program, which can use nothing outside itself.
   function serve(mostRows) {
+    const ROWS_IN_MESSAGE = 1000; // The page takes in one batch while the next is being made.
     // The older functions differ from SQLite's: their log() is natural, and their floor() an integer.
     const starting = initSqlJs({ useOldExtensionFunctions: false });
     let db, queue = Promise.resolve();
 
-    // Adds one part of a view to those that came before it.
-    async function add(SQL, name, packed) {
+    function fromBase64(packed) {
+      if (Uint8Array.fromBase64) return Uint8Array.fromBase64(packed);
       const text = atob(packed), bytes = new Uint8Array(text.length);
       for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-      const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+      return bytes;
+    }
+
+    // Adds one part of a view to those that came before it.
+    async function add(SQL, name, packed) {
+      const stream = new Response(fromBase64(packed)).body.pipeThrough(new DecompressionStream("deflate"));
       const part = new SQL.Database(new Uint8Array(await new Response(stream).arrayBuffer()));
       const [[definition]] = part.exec("SELECT sql FROM sqlite_master")[0].values;
       db.run(`PRAGMA query_only = OFF; ATTACH '${part.filename}' AS part; ${definition.replace("TABLE", "TABLE IF NOT EXISTS")}`);
@@ -31,12 +37,14 @@ rfdb.database = (() => {
       const statements = db.iterateStatements(sql);
       const texts = Array.from(statements, (each) => each.getSQL());
       if (texts.length !== 1) throw new Error(texts.length ? "several statements" : "no statement");
-      const statement = db.prepare(texts[0]), rows = [];
+      const statement = db.prepare(texts[0]);
       try {
         const columns = statement.getColumnNames();
         if (!columns.length) throw new Error("readonly");
-        while (statement.step()) {
-          if (rows.push(statement.get()) > mostRows) throw new Error("too many rows");
+        const rows = [];
+        for (let count = 1; statement.step(); count++) {
+          if (count > mostRows) throw new Error("too many rows");
+          if (rows.push(statement.get()) === ROWS_IN_MESSAGE) postMessage({ rows: rows.splice(0) });
         }
         return { columns, rows };
       } finally {
@@ -50,7 +58,7 @@ rfdb.database = (() => {
         db ??= new SQL.Database();
         for (const [name, packed] of copies) await add(SQL, name, packed);
         postMessage(answer(sql));
-      }).catch((error) => postMessage({ problem: error.message ?? String(error) }));
+      }).catch((error) => postMessage({ problem: error.message || String(error) }));
     };
   }
 
@@ -112,13 +120,17 @@ rfdb.database = (() => {
     if (!worker) start();
     const copies = loaded.filter(({ view }) => !sent.has(view)).map(({ view, packed }) => [view, packed]);
     for (const [name] of copies) sent.add(name);
-    const { problem, ...answer } = await new Promise((resolve) => {
-      worker.onmessage = ({ data }) => resolve(data);
+    const rows = [];
+    const { problem, columns } = await new Promise((resolve) => {
+      worker.onmessage = ({ data }) => {
+        rows.push(...(data.rows ?? []));
+        if (data.columns || data.problem) resolve(data);
+      };
       worker.onerror = () => resolve({ problem: "this browser could not start SQLite" });
       worker.postMessage({ sql, copies });
     });
     if (problem) throw new Error(inWords(problem, named));
-    return { ...answer, remarks };
+    return { columns, rows, remarks };
   }
 
   // The columns, rows and remarks of a query; or null if it is stopped, as it is by the next.
