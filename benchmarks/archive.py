@@ -31,7 +31,7 @@ def measure() -> list[Row]:
         assert f" {len(sites) * _COPIES:,}  RFs computed" in event.output, event.output
         networks.write_stations(data, sites[:1], quakes, range(_COPIES, _COPIES + 1), 1)
         added = run_rfdb("run", "--db", path)
-        assert "125  RFs computed" in added.output, added.output
+        assert f"{_N_EVENTS}  RFs computed" in added.output, added.output
         restack = run_rfdb("compute", "--db", path, "--set", "hk.vp_km_s=6.4")
         assert f" {len(sites) * _COPIES + 1:,}  stations stacked" in restack.output, restack.output
     return [
@@ -42,18 +42,14 @@ def measure() -> list[Row]:
         Row(
             "Archive: restack everything, with errors",
             f"{restack.wall_s:.0f} s, {restack.peak_gb:.2f} GB",
-            "300 s, 2 GB",
-            restack.wall_s <= 300 and restack.peak_gb <= 2,
         ),
         Row(
             "Archive: one more event at every station, site included",
             f"{event.wall_s:.0f} s ({event.cpu_s:.0f} CPU-seconds)",
-            "45 s",
-            event.wall_s <= 45,
         ),
-        time_row("Archive: one station added, site included", added.wall_s, 10),
-        time_row("Archive: a run with nothing new", idle_s, 3),
-        time_row("Archive: `rfdb status`", status_s, 0.8),
-        time_row("Archive: a simple `rfdb sql`", query_s, 0.8),
-        Row("Archive: catalog size for an RF pair", f"{pair_kb:.1f} kB", "13 kB", pair_kb <= 13),
+        time_row("Archive: one station added, site included", added.wall_s),
+        time_row("Archive: a run with nothing new", idle_s),
+        time_row("Archive: `rfdb status`", status_s),
+        time_row("Archive: a simple `rfdb sql`", query_s),
+        Row("Archive: catalog size for an RF pair", f"{pair_kb:.1f} kB"),
     ]

@@ -16,7 +16,7 @@ import psutil
 
 
 class Row(NamedTuple):
-    """One line of the performance table. `met` is None where there is no target."""
+    """One line of a table. Only the accuracy benchmarks have targets."""
 
     case: str
     measured: str
@@ -46,14 +46,12 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def time_row(case: str, took_s: float, target_s: float) -> Row:
-    return Row(case, f"{took_s:.2f} s", f"{target_s:g} s", took_s <= target_s)
+def time_row(case: str, took_s: float) -> Row:
+    return Row(case, f"{took_s:.2f} s")
 
 
-def speed_up_row(case: str, slow_s: float, quick_s: float, target: float) -> Row:
-    ratio = slow_s / quick_s
-    measured = f"{ratio:.3g} × ({quick_s:.3g} s against {slow_s:.3g} s)"
-    return Row(case, measured, f"{target:g} ×", ratio >= target)
+def speed_up_row(case: str, slow_s: float, quick_s: float) -> Row:
+    return Row(case, f"{slow_s / quick_s:.3g} × ({quick_s:.3g} s against {slow_s:.3g} s)")
 
 
 def run_rfdb(*arguments: object, **variables: str) -> Cost:

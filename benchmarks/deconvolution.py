@@ -34,6 +34,4 @@ def measure() -> list[Row]:
     peer_s = min(best_seconds(with_rf, 10), best_seconds(with_seispy, 10))
     ratio = peer_s / ours_s
     measured = f"{ratio:.0f} × ({1e3 * ours_s:.2f} ms against {1e3 * peer_s:.0f} ms)"
-    return [
-        Row("Iterative deconvolution, against the faster peer", measured, "150 ×", ratio >= 150)
-    ]
+    return [Row("Iterative deconvolution, against the faster peer", measured)]

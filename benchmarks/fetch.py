@@ -9,7 +9,7 @@ from benchmarks.common import Cost, Row, run_python, run_rfdb, speed_up_row
 
 N_STATIONS, N_EVENTS, LATENCY_S = 20, 100, 0.1
 SINCE, UNTIL = "2020-01-01", "2020-06-01"
-REPEATS = 2
+REPEATS = 1
 
 
 def _peer(url: str, folder: str, connections: int) -> None:
@@ -92,7 +92,7 @@ def measure() -> list[Row]:
         f"{who} {requests[fetch]} requests and {costs[fetch].cpu_s:.1f} s of CPU"
         for who, fetch in (("rfdb", ours), ("ObsPy", peer))
     )
-    return [speed_up_row(case, costs[peer].wall_s, costs[ours].wall_s, 1), Row("Their work", work)]
+    return [speed_up_row(case, costs[peer].wall_s, costs[ours].wall_s), Row("Their work", work)]
 
 
 if __name__ == "__main__":

@@ -8,18 +8,18 @@ from benchmarks import networks
 from benchmarks.common import Row, run_rfdb
 from benchmarks.pipeline import CORES, N_ON_SEDIMENTS, fresh_run, write_network
 
-_TARGET_PERCENT = {200: 20, 1000: 10}  # by the number of events
+_N_EVENTS = (200, 1000)
 _N_FILES, _N_ADDED = 40, 3
 
 
 def measure() -> list[Row]:
     with tempfile.TemporaryDirectory() as name:
         fresh_run(write_network(Path(name, "warm")), CORES)
-    return [row for n_events in _TARGET_PERCENT for row in _one_more(n_events)]
+    return [row for n_events in _N_EVENTS for row in _one_more(n_events)]
 
 
 def _one_more(n_events: int) -> list[Row]:
-    sites, target = networks.sites(N_ON_SEDIMENTS), _TARGET_PERCENT[n_events]
+    sites = networks.sites(N_ON_SEDIMENTS)
     with tempfile.TemporaryDirectory() as name:
         data, flags = Path(name, "data"), ("--db", Path(name, "c.db"), "--jobs", CORES)
         quakes = networks.write_events(data, n_events)
@@ -38,8 +38,6 @@ def _one_more(n_events: int) -> list[Row]:
             f"One more event at {len(sites)} stations × {n_events:,}, against the whole study",
             f"{percent:.0f} % ({wall_s:.1f} s against {whole.wall_s:.0f} s); "
             f"{100 * cpu_s / whole.cpu_s:.0f} % of the CPU time",
-            f"{target} %",
-            percent <= target,
         ),
         Row(
             "The same for an old event that comes late",

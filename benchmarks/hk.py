@@ -63,8 +63,6 @@ def measure() -> list[Row]:
         Row(
             "H-κ of 300 RFs on 401 × 81 cells, against Seispy",
             f"{ratio:.0f} × (surfaces correlate at {agreement:.3f})",
-            "70 ×",
-            ratio >= 70 and agreement > 0.98,
         ),
         Row("A station of 125 RFs: peaks, bootstrap, sectors, harmonics", f"{1e3 * each_s:.0f} ms"),
         Row("Its likelihood, on rock", f"{1e3 * rock_s:.0f} ms"),

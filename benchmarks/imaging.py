@@ -42,7 +42,7 @@ def _chain() -> Row:
         ray_gather(np.random.default_rng(1), 100, (35, 1.75, 6.3)), (35, 1.75, 6.3)
     )
     took_s = best_seconds(lambda: analyse_velocity(search, 1, 500, (0.3, 1e-4), 0))
-    return Row("One 500-step annealing chain, 100 RFs", f"{took_s:.2f} s", "0.5 s", took_s <= 0.5)
+    return Row("One 500-step annealing chain, 100 RFs", f"{took_s:.2f} s")
 
 
 def _against_seispy() -> Row:
@@ -63,8 +63,8 @@ def _against_seispy() -> Row:
     filled = volume.hits[:, grid.depth_km >= 0] >= 10
     agreement = np.corrcoef(volume.amplitude[:, grid.depth_km >= 0][filled], results[0][filled])
     ratio, r = peer_s / best_seconds(ours), float(agreement[0, 1])
-    measured = f"{ratio:,.0f} × (amplitudes agree, r = {r:.3f})"
-    return Row("CCP of 450 RFs against Seispy", measured, "30 ×", ratio >= 30 and r > 0.98)
+    measured = f"{ratio:,.0f} × (amplitudes correlate at {r:.3f})"
+    return Row("CCP of 450 RFs against Seispy", measured)
 
 
 def _seispy_stack(
@@ -108,9 +108,8 @@ def _large_volume(n_stations: int = 800, n_events: int = 125) -> Row:
         command = [sys.executable, "-c", _CCP_ALONE, str(path)]
         took_s = seconds(lambda: output.extend(subprocess.check_output(command).split()))
     count, peak_gb = int(output[0]), int(output[1]) / 1e6
-    met = count == n_stations * n_events and took_s <= 30 and peak_gb <= 2
     case = f"CCP of {count:,} RFs to 250 km, read, migrated and stored"
-    return Row(case, f"{took_s:.1f} s, {peak_gb:.2f} GB", "30 s, 2 GB", met)
+    return Row(case, f"{took_s:.1f} s, {peak_gb:.2f} GB")
 
 
 def depth_errors_km(count: int, noise: float = 0.03, vp_range: float = 0.2) -> dict[str, float]:

@@ -1,17 +1,20 @@
 """Seeded synthetic networks as 20 Hz miniSEED, from 50 stations to a whole archive."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from loky import ProcessPoolExecutor
 
 from rfdb.demo import network, records
 from rfdb.demo.records import Quake, Site
 from rfdb.earth.models import LayeredModel, density_g_cm3
 
 N_SITES = 50
+_WORTH_PROCESSES = 5000  # records
 _CENTRE, _RECORD_BYTES, _SCATTER_DEG = (34.0, -117.5), 512, 0.2
 
 
@@ -45,8 +48,8 @@ def write_stations(
     work of new stations, while only the originals' records need be synthesised.
     """
     placed = []
-    for number, site in enumerate(originals):
-        encoded = [_encode(site, quake) for quake in quakes]
+    for number, encoded in enumerate(_encode_sites(originals, quakes)):
+        site = originals[number]
         files = {str(first): np.vstack(encoded[first::n_files]) for first in range(n_files)}
         for copy in copies:
             north, east = np.random.default_rng([number, copy]).uniform(-1, 1, 2) * _SCATTER_DEG
@@ -80,6 +83,19 @@ def _write_files(folder: Path, code: str, files: Mapping[str, np.ndarray]) -> No
     for name, content in files.items():
         content[:, 8:13] = list(code.encode())
         (folder / code / f"{name}.mseed").write_bytes(content)
+
+
+def _encode_sites(originals: Sequence[Site], quakes: list[Quake]) -> Iterator[list[np.ndarray]]:
+    encode = partial(_encode_all, quakes=quakes)
+    if len(originals) * len(quakes) < _WORTH_PROCESSES:
+        yield from map(encode, originals)
+        return
+    with ProcessPoolExecutor(env={"OPENBLAS_NUM_THREADS": "1"}) as pool:
+        yield from pool.map(encode, originals)
+
+
+def _encode_all(site: Site, quakes: list[Quake]) -> list[np.ndarray]:
+    return [_encode(site, quake) for quake in quakes]
 
 
 def _encode(site: Site, quake: Quake) -> np.ndarray:

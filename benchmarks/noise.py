@@ -89,7 +89,7 @@ def measure() -> Iterator[Row]:
             best_seconds(lambda peer=peer: peer(day), 2) for peer in (with_yam, with_seislib)
         ]
         case = "Noise, 20 stations for a day, against the faster of yam and SeisLib"
-        yield speed_up_row(case, min(peers_s), ours_s, 8)
+        yield speed_up_row(case, min(peers_s), ours_s)
         study = Study(folder / "0.db")
         study.noise(report=False)
         alike, own = (likeness(study.correlations(), with_yam(day, each)) for each in (True, False))

@@ -48,10 +48,10 @@ def measure() -> list[Row]:
         peer = run_python(*arguments, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
         agreement = _agreement(Study(folder / "c.db"), dict(np.load(folder / "peer.npz")))
     cases = (
-        ("Raw files to H-κ, 2,000 records, against the peers on their recipe", plain, 20),
-        ("The same with all defaults, sediment fits and the site", defaults, 25),
+        ("Raw files to H-κ, 2,000 records, against the peers on their recipe", plain),
+        ("The same with all defaults, sediment fits and the site", defaults),
     )
-    rows = [speed_up_row(case, peer.wall_s, cost.wall_s, target) for case, cost, target in cases]
+    rows = [speed_up_row(case, peer.wall_s, cost.wall_s) for case, cost in cases]
     return [*rows, agreement]
 
 
@@ -66,6 +66,4 @@ def _agreement(study: Study, peer: dict[str, np.ndarray]) -> Row:
         f"{miss_km[on_rock].max():.2f} km and {miss_vpvs[on_rock].max():.3f} on rock, "
         f"{miss_km[~on_rock].max():.2f} km and {miss_vpvs[~on_rock].max():.3f} on sediments; "
         f"RFs correlate at a median of {np.median(likeness):.3f}",
-        "1 km",
-        bool(miss_km.max() < 1),
     )

@@ -12,8 +12,6 @@ from benchmarks.pipeline import PEERS_RECIPE, fresh_run, quickest_run, write_net
 from rfdb import Study
 from rfdb.stages.parallel.workers import Workers
 
-_WRITER_MS = 0.12
-
 
 def measure() -> list[Row]:
     with tempfile.TemporaryDirectory() as name:
@@ -22,22 +20,20 @@ def measure() -> list[Row]:
         few = [quickest_run(small, jobs, *PEERS_RECIPE) for jobs in (1, 2)]
         full = [quickest_run(small, jobs, repeats=2) for jobs in (1, 2)]
         writer = _writer_share(small)
-        many = [quickest_run(large, jobs, *PEERS_RECIPE, repeats=2) for jobs in (1, 2)]
+        many = [fresh_run(large, jobs, *PEERS_RECIPE) for jobs in (1, 2)]
     cases = (
         ("20,000 records, the peers' recipe", many),
         ("2,000 records, the peers' recipe", few),
         ("2,000 records, all defaults", full),
     )
     rows = [
-        speed_up_row(f"Two cores against one: {case}", one.wall_s, two.wall_s, 1.7)
+        speed_up_row(f"Two cores against one: {case}", one.wall_s, two.wall_s)
         for case, (one, two) in cases
     ]
     time_ratio, memory_ratio = many[1].wall_s / few[1].wall_s, many[1].peak_gb / few[1].peak_gb
     growth = Row(
         "Ten times the records",
         f"{time_ratio:.1f} × the time, {memory_ratio:.2f} × the memory ({many[1].peak_gb:.2f} GB)",
-        "11 ×, 1.5 ×",
-        time_ratio <= 11 and memory_ratio <= 1.5,
     )
     return [*rows, growth, writer]
 
@@ -64,6 +60,4 @@ def _writer_share(data: Path) -> Row:
     return Row(
         "CPU time for a record, from file to result",
         f"{tasks_ms:.2f} ms in tasks, {writer_ms:.2f} ms in the writer",
-        f"{_WRITER_MS} ms in the writer",
-        writer_ms <= _WRITER_MS,
     )

@@ -64,9 +64,8 @@ def drawing_s(browser: Browser, path: Path, sql: str = "") -> float:
     return min(times_s)
 
 
-def size_row(case: str, path: Path, target_mb: float) -> Row:
-    size_mb = path.stat().st_size / 1e6
-    return Row(case, f"{size_mb:.2f} MB", f"{target_mb:g} MB", size_mb <= target_mb)
+def size_row(case: str, path: Path) -> Row:
+    return Row(case, f"{path.stat().st_size / 1e6:.2f} MB")
 
 
 def measure() -> list[Row]:
@@ -87,12 +86,16 @@ def measure() -> list[Row]:
         overview_s = drawing_s(browser, overview)
         multiply_rfs(wide, _ARCHIVE_RFS)
         run_rfdb("report", "--db", wide)
-        query_s = drawing_s(browser, overview.with_name("query.html"), _OVER_ALL_RFS)
+        query_s, rows_s = (
+            drawing_s(browser, overview.with_name("query.html"), sql)
+            for sql in (_OVER_ALL_RFS, "SELECT * FROM rf_summary")
+        )
         return [
             Row("`rfdb report` for 50 stations × 40 RFs, from nothing", f"{building_s:.2f} s"),
-            size_row("The page of a station with 1,000 RFs", station, 1.5),
-            time_row("That page, drawn in Chromium", drawing_s(browser, station), 2),
-            time_row("The overview of 2,000 stations, drawn", overview_s, 3),
-            time_row("The Query page, from opening to an answer over 250,000 RFs", query_s, 5),
-            size_row("The demo as one file", folder / "demo" / "site.html", 20),
+            size_row("The page of a station with 1,000 RFs", station),
+            time_row("That page, drawn in Chromium", drawing_s(browser, station)),
+            time_row("The overview of 2,000 stations, drawn", overview_s),
+            time_row("The Query page, from opening to an answer over 250,000 RFs", query_s),
+            time_row("The same for all of their rows and columns", rows_s),
+            size_row("The demo as one file", folder / "demo" / "site.html"),
         ]

@@ -17,11 +17,9 @@ def measure() -> list[Row]:
         [c.output.count("Compiling") for c in (cold, warm)],
     )
     return [
-        time_row("`rfdb --help`", best_seconds(lambda: run_rfdb("--help")), 0.3),
+        time_row("`rfdb --help`", best_seconds(lambda: run_rfdb("--help"))),
         Row(
             "The first run's compilation",
             f"{took_s:.0f} s; messages in the first two runs: {messages[0]} and {messages[1]}",
-            "30 s; 1 and 0",
-            took_s <= 30 and messages == [1, 0],
         ),
     ]

@@ -7,6 +7,9 @@ from importlib import import_module
 
 import pytest
 
+from benchmarks import __main__ as bench
+from benchmarks import hk
+from benchmarks.common import Row
 from tests.method_code import ROOT
 
 BENCHMARKS = sorted(each.stem for each in (ROOT / "benchmarks").glob("[!_]*.py"))
@@ -26,3 +29,20 @@ def test_a_command_starts_without_the_heavy_libraries():
     script = "import sys, rfdb.cli.main, rfdb.study.study, rfdb.report.site; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
     assert HEAVY & set(loaded.split()) == set()
+
+
+def test_only_a_whole_run_that_succeeds_writes_the_table(tmp_path, monkeypatch):
+    text = bench.PAGE.read_text("utf-8")
+    (page := tmp_path / "performance.md").write_text(text, "utf-8")
+    monkeypatch.setattr(bench, "PAGE", page)
+    monkeypatch.setattr(bench, "TOPICS", ("absent", "hk"))
+    monkeypatch.setattr(hk, "measure", lambda: [Row("A case", "1 s")])
+    bench.main(["hk"])
+    with pytest.raises(SystemExit, match=r"failed.*absent"):
+        bench.main([])
+    assert page.read_text("utf-8") == text
+    monkeypatch.setattr(bench, "TOPICS", ("hk",))
+    bench.main([])
+    before, table, after = re.split("<!-- make bench.*", page.read_text("utf-8"))
+    assert table.strip() == "| Case | Measured |\n|---|---|\n| A case | 1 s |"
+    assert text.startswith(before) and text.endswith(after)
