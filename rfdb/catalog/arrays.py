@@ -33,8 +33,15 @@ def unpack_traces(blobs: Sequence[bytes | None]) -> np.ndarray | list[np.ndarray
 
 def pack_array(array: np.ndarray) -> bytes:
     """NumPy's .npy format, which keeps the shape and type."""
-    buffer = io.BytesIO()
-    np.save(buffer, array, allow_pickle=False)
+    return _packed_header(array.shape, array.dtype) + array.tobytes()
+
+
+@lru_cache(maxsize=256)  # `np.save` spends most of its time on this.
+def _packed_header(shape: tuple[int, ...], dtype: np.dtype) -> bytes:
+    if dtype.hasobject:
+        raise ValueError("Only arrays of plain values can be stored.")
+    header = {"descr": np.lib.format.dtype_to_descr(dtype), "fortran_order": False, "shape": shape}
+    np.lib.format.write_array_header_1_0(buffer := io.BytesIO(), header)
     return buffer.getvalue()
 
 

@@ -48,16 +48,21 @@ def _sample_rows(
     rate_hz: float,
     out: np.ndarray,
 ) -> None:
-    last = traces.shape[1] - 1
+    last, count = traces.shape[1] - 1, times_s.shape[1]
+    below, fraction = np.empty(count, dtype=np.uint32), np.empty(count, dtype=np.float32)
     for row in range(len(out)):
         trace, own_s, factor = traces[row], times_s[row % len(times_s)], stretch[row]
-        for column in range(len(own_s)):
+        for column in range(count):  # Apart from the reading of the trace, this is vectorised.
             time_s = own_s[column]
             position = ((time_s * factor if time_s > 0 else time_s) - start_s) * rate_hz
-            if 0 <= position < last:
-                index = np.uint32(position)
-                before, after = trace[index], trace[index + np.uint32(1)]
-                out[row, column] = before + (position - index) * (after - before)
+            is_inside = (position >= 0) & (position < last)
+            whole = np.int32(position if is_inside else 0.0)
+            below[column], fraction[column] = whole, position - whole if is_inside else -1.0
+        samples = out[row]
+        for column in range(count):
+            if fraction[column] >= 0:
+                before, after = trace[below[column]], trace[below[column] + np.uint32(1)]
+                samples[column] = before + fraction[column] * (after - before)
 
 
 def sample_at(

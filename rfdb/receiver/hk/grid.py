@@ -103,12 +103,13 @@ def group_sums(
     lags_s = phase_times_s(grid.min_h_km, grid.vpvs, grid.vp_km_s, gather.slowness_s_km[:, None])
     if not np.isfinite(lags_s).all():
         raise ValueError("Every slowness must be a number below 1/Vp.")
-    shift, copy = np.divmod(
-        np.rint(np.log(lags_s / lags_s.min()) * (copies / step)).astype(np.int32), copies
-    )
+    first_s = lags_s.min()
+    offsets = np.rint(np.log(lags_s / first_s) * (copies / step)).astype(np.int32)
+    shift = offsets // copies
+    copy = offsets - shift * copies  # `divmod` takes ten times as long.
     length = int(shift.max()) + grid.n_h
     steps = np.arange(length) + np.arange(copies)[:, None] / copies
-    position = (lags_s.min() * np.exp(step * steps.ravel()) - gather.start_s) / gather.delta_s
+    position = (first_s * np.exp(step * steps.ravel()) - gather.start_s) / gather.delta_s
     count = gather.radial.shape[1]
     position[(position < 0) | (position > count - 1)] = count  # where the padding is
     traces = np.zeros((len(gather), count + 2), dtype=np.float32)

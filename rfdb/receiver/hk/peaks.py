@@ -6,7 +6,13 @@ import numpy as np
 
 from rfdb.earth.gather import Gather
 from rfdb.receiver.crust.findings import Peak
-from rfdb.receiver.delays import DIRECT_PULSE_WIDTH, PHASE_SIGNS, crust_from_times, phase_times_s
+from rfdb.receiver.delays import (
+    DIRECT_PULSE_WIDTH,
+    PHASE_SIGNS,
+    REFERENCE_SLOWNESS_S_KM,
+    crust_from_times,
+    phase_times_s,
+)
 from rfdb.receiver.hk.grid import HkGrid, phase_amplitudes, rf_terms
 from rfdb.receiver.moveout import standard_error, timing_error_s
 
@@ -92,21 +98,30 @@ def curvature_errors(surface: HkSurface, cells: np.ndarray) -> np.ndarray:
     return np.sqrt(2 * standard_error(terms[:, 0]) / np.where(bend > 0, bend, np.nan))
 
 
-def _timing_covariance(
+def _timing_covariances(
     lags_s: np.ndarray, sigma: np.ndarray, vp_km_s: float, gauss_a: float
 ) -> np.ndarray:
-    """Of H and κ, from noise that all the RFs share and that no resampling can reveal."""
-    ps_s, ppps_s = lags_s[:2].tolist()
-    ps_error_s = timing_error_s(sigma[0], gauss_a)
-    multiple_error_s = timing_error_s(max(sigma[1], sigma[2]), gauss_a)
-    crusts = np.array(
+    """Of H and κ at each peak, from noise that all the RFs share and no resampling can reveal."""
+    crusts = [
         [
-            crust_from_times(ps_s + first, ppps_s + second, vp_km_s, 0.06)
-            for first, second in ((0, 0), (-ps_error_s, 0), (0, multiple_error_s))
+            crust_from_times(ps_s + first, ppps_s + second, vp_km_s, REFERENCE_SLOWNESS_S_KM)
+            for first, second in (
+                (0, 0),
+                (-timing_error_s(of_ps, gauss_a), 0),
+                (0, timing_error_s(max(of_multiples), gauss_a)),
+            )
         ]
-    )
-    shifts = crusts[1:] - crusts[0]
-    return shifts.T @ shifts
+        for (ps_s, ppps_s, _), (of_ps, *of_multiples) in zip(
+            lags_s.tolist(), sigma.T.tolist(), strict=True
+        )
+    ]
+    shifts = np.array(crusts)[:, 1:] - np.array(crusts)[:, :1]
+    return shifts.swapaxes(1, 2) @ shifts
+
+
+def _diagonals(errors: np.ndarray) -> np.ndarray:
+    """From errors of H and κ as (2, peaks), covariances with no correlation."""
+    return np.eye(2) * errors.T[:, None] ** 2
 
 
 def describe_peaks(
@@ -120,45 +135,44 @@ def describe_peaks(
     mean = amplitudes.mean(axis=0)
     sigma = PHASE_SIGNS[:, None] * mean / np.maximum(standard_error(amplitudes), noise)
     row, column = np.divmod(cells, grid.n_h)
-    on_edge = np.isin(row, (0, grid.n_vpvs - 1)) | np.isin(column, (0, grid.n_h - 1))
-    curvature = curvature_errors(surface, cells)
+    on_edge = (row % (grid.n_vpvs - 1) == 0) | (column % (grid.n_h - 1) == 0)
     owner = np.abs(surface.lags_s(draws)[:, None] - lags_s).sum(axis=2).argmin(axis=1)
-    cloud = np.column_stack(grid.crusts(draws))
-    cell = np.array([grid.h_km[1] / grid.h_km[0] - 1, grid.vpvs[1] - grid.vpvs[0]])
+    n_draws = np.bincount(owner, minlength=len(cells))
 
-    peaks = []
-    for i, height in enumerate(surface.values.flat[cells].tolist()):
-        own = cloud[owner == i] - (h_km[i], vpvs[i])
-        by_curvature = np.diag(np.nan_to_num(curvature[:, i]) ** 2)
-        covariance = by_curvature
-        if errors == "bootstrap" or not np.all(curvature[:, i] > 0):
-            covariance = own.T @ own / len(own) if len(own) >= _FEWEST_DRAWS else by_curvature
-            covariance = covariance + np.diag((cell * (h_km[i], 1)) ** 2 / 12)
-            covariance += _timing_covariance(lags_s[i], sigma[:, i], grid.vp_km_s, gather.gauss_a)
-        h_err, vpvs_err = np.sqrt(np.diag(covariance)).tolist()
-        h_curvature, vpvs_curvature = (x if x > 0 else None for x in curvature[:, i].tolist())
-        peaks.append(
-            Peak(
-                i + 1,
-                "hk",
-                float(h_km[i]),
-                float(vpvs[i]),
-                h_err,
-                vpvs_err,
-                float(covariance[0, 1]) / (h_err * vpvs_err),
-                float(lags_s[i, 0]),
-                h_curvature,
-                vpvs_curvature,
-                height,
-                height / float(surface.values.max()),
-                len(own) / len(draws),
-                ps_sigma=float(sigma[0, i]),
-                ppps_sigma=float(sigma[1, i]),
-                ppss_sigma=float(sigma[2, i]),
-                ps_amplitude=float(mean[0, i]),
-                ppps_amplitude=float(mean[1, i]),
-                ppss_amplitude=float(mean[2, i]),
-                on_edge=bool(on_edge[i]),
-            )
-        )
-    return peaks
+    curvature = curvature_errors(surface, cells)
+    by_curvature = _diagonals(np.nan_to_num(curvature))
+    by_draws = by_curvature.copy()
+    cloud = np.column_stack(grid.crusts(draws))
+    for peak in np.flatnonzero(n_draws >= _FEWEST_DRAWS):
+        own = cloud[owner == peak] - (h_km[peak], vpvs[peak])
+        by_draws[peak] = own.T @ own / len(own)
+    cell = np.array(
+        [(grid.h_km[1] / grid.h_km[0] - 1) * h_km, np.full(len(cells), grid.vpvs[1] - grid.vpvs[0])]
+    )
+    by_draws += _diagonals(cell) / 12
+    by_draws += _timing_covariances(lags_s, sigma, grid.vp_km_s, gather.gauss_a)
+    uses_curvature = (curvature.min(axis=0) > 0) & (errors != "bootstrap")
+    covariance = np.where(uses_curvature[:, None, None], by_curvature, by_draws)
+    h_err_km, vpvs_err = np.sqrt(covariance.diagonal(axis1=1, axis2=2)).T
+
+    heights = surface.values.flat[cells].astype(float)
+    shown_curvature = np.where(curvature > 0, curvature, None)  # type: ignore[call-overload]
+    columns = {
+        "rank": np.arange(1, len(cells) + 1),
+        "h_km": h_km,
+        "vpvs": vpvs,
+        "h_err_km": h_err_km,
+        "vpvs_err": vpvs_err,
+        "correlation": covariance[:, 0, 1] / (h_err_km * vpvs_err),
+        "t_ps_s": lags_s[:, 0],
+        "h_curvature_km": shown_curvature[0],
+        "vpvs_curvature": shown_curvature[1],
+        "amplitude": heights,
+        "height": heights / float(surface.values.max()),
+        "bootstrap_share": n_draws / len(draws),
+        "on_edge": on_edge,
+    }
+    for number, phase in enumerate(("ps", "ppps", "ppss")):
+        columns |= {f"{phase}_sigma": sigma[number], f"{phase}_amplitude": mean[number]}
+    rows = zip(*(each.tolist() for each in columns.values()), strict=True)
+    return [Peak(method="hk", **dict(zip(columns, each, strict=True))) for each in rows]

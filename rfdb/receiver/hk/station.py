@@ -32,9 +32,7 @@ class StationStack:
     summary: StackSummary
     peaks: list[Peak]
     arrays: dict[str, np.ndarray]  # as listed at the table `stack_arrays`
-    leading: Mapping[
-        str, np.ndarray
-    ]  # what these RFs can spare a later stack that begins with them
+    leading: Mapping[str, np.ndarray]  # what they can spare a later stack that begins with them
 
 
 def analyse_station(
