@@ -26,7 +26,7 @@ class _Patch(NamedTuple):
 
     rows: np.ndarray
     mean: float
-    whitener: np.ndarray  # the inverse of the data covariance's lower Cholesky factor
+    whitener: np.ndarray | None  # as `_whitener` gives it; too large to keep for many patches
     ones: np.ndarray  # whitened
     weights: np.ndarray
     residuals: np.ndarray
@@ -37,6 +37,7 @@ class Kriging:
     """A field with covariance sill × exp(−d / range), seen through a nugget and known errors."""
 
     points: np.ndarray
+    own_variance: np.ndarray  # of each point: the nugget and its error
     sill: float
     range_km: float
     reach_km: float  # how far from a point the field is shown
@@ -58,14 +59,21 @@ class Kriging:
         nearest, away_km = _nearest(places, self.points)
         owners = np.where(away_km <= self.reach_km, self.owners[nearest], -1)
         for number, patch in enumerate(self.patches):
-            own = np.flatnonzero(owners == number)
+            own, points, whitener = (
+                np.flatnonzero(owners == number),
+                self.points[patch.rows],
+                patch.whitener,
+            )
+            if with_errors and whitener is None and len(own):
+                own_variance = self.own_variance[patch.rows]
+                whitener = _whitener(points, own_variance, self.sill, self.range_km)
             for batch in _batches(len(own)):
                 rows = own[batch]
-                distances_km = _arcs_km(places[rows] @ self.points[patch.rows].T)
+                distances_km = _arcs_km(places[rows] @ points.T)
                 covariance = _covariance(distances_km, self.sill, self.range_km)
                 field[rows] = patch.mean + covariance @ patch.weights
                 if with_errors:
-                    white = blas.dtrmm(1.0, patch.whitener, covariance.T, lower=True)
+                    white = blas.dtrmm(1.0, whitener, covariance.T, lower=True)
                     of_mean = (1 - patch.ones @ white) ** 2 / (patch.ones @ patch.ones)
                     variance = self.sill - np.einsum("ij,ij->j", white, white) + of_mean
                     error[rows] = np.sqrt(variance.clip(0))
@@ -83,12 +91,13 @@ def fit_kriging(
     sill, range_km, nugget = _variogram(points, values, errors, spacing_km)
     patches: list[_Patch] = []
     owners, residuals = np.empty(len(points), dtype=int), np.empty(len(points))
+    own_variance = nugget + errors**2
     for core, rows in _patch_rows(points):
-        covariance = _covariance(_arcs_km(points[rows] @ points[rows].T), sill, range_km)
-        patch = _solve(rows, _factor(covariance, nugget + errors[rows] ** 2), values[rows])
+        whitener = _whitener(points[rows], own_variance[rows], sill, range_km)
+        patch = _solve(rows, whitener, values[rows])
         owners[core], residuals[core] = len(patches), patch.residuals[rows.searchsorted(core)]
-        patches.append(patch)
-    return Kriging(points, sill, range_km, reach_km, patches, owners, residuals)
+        patches.append(patch if len(core) == len(points) else patch._replace(whitener=None))
+    return Kriging(points, own_variance, sill, range_km, reach_km, patches, owners, residuals)
 
 
 def _patch_rows(points: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -102,8 +111,16 @@ def _patch_rows(points: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         yield core, np.union1d(core, away_km.argsort(kind="stable")[:_IN_PATCH])
 
 
-def _solve(rows: np.ndarray, factor: np.ndarray, values: np.ndarray) -> _Patch:
-    whitener = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
+def _whitener(
+    points: np.ndarray, own_variance: np.ndarray, sill: float, range_km: float
+) -> np.ndarray:
+    """The inverse of the lower Cholesky factor of the data's covariance."""
+    # A product with its own transpose would take a slower way, which fills in one half.
+    covariance = _covariance(_arcs_km(points @ points.T.copy()), sill, range_km)
+    return lapack.dtrtri(_factor(covariance, own_variance), lower=True, overwrite_c=True)[0]
+
+
+def _solve(rows: np.ndarray, whitener: np.ndarray, values: np.ndarray) -> _Patch:
     ones = whitener.sum(axis=1)
     sums = ones @ whitener
     mean = float(sums @ values / sums.sum())
