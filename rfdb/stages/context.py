@@ -13,10 +13,11 @@ from rfdb.catalog.joint.fits import crustal_vp
 from rfdb.catalog.state import Station, all_stations, find_settings, load_settings, store_settings
 from rfdb.settings.values import Settings
 from rfdb.stages.method import Stage
-from rfdb.stages.parallel.reading import ReadingTask, in_groups
+from rfdb.stages.parallel.reading import ReadingTask, in_groups, station_share
 from rfdb.stages.parallel.workers import Result, Task, Workers
 
 Item = TypeVar("Item")
+_GROUPS_A_JOB = 4  # of short tasks, so that the processes finish at about the same time
 
 
 @dataclass(frozen=True)
@@ -143,21 +144,24 @@ class Context:
         It is for short work that is mostly reading. What it reads must be committed, and must not
         change until its result has been taken.
         """
-        return self._map_reading(function, None, in_groups(keys, self.workers.jobs))
+        share = station_share(len(keys), _GROUPS_A_JOB * self.workers.jobs)
+        return self._map_reading(function, None, in_groups(keys, lambda _: share))
 
     def map_stored(
         self,
         read: Callable[[Catalog, Any], Task],
         function: Callable[[Task], Result],
         keys: Iterable[Any],
+        share: Callable[[Any], float] = lambda _: 1,
     ) -> Iterator[Result]:
         """Likewise for long work, on the task that `read(catalog, key)` gives for each key.
 
-        A cluster cannot open the catalog, so its tasks are read here.
+        Keys go to a process in groups whose shares add up to 1. A cluster cannot open the catalog,
+        so its tasks are read here.
         """
         if self.workers.scheduler:
             return self.workers.map(function, (read(self.catalog, key) for key in keys))
-        return self._map_reading(read, function, ([key] for key in keys))
+        return self._map_reading(read, function, in_groups(keys, share))
 
     def _map_reading(self, read: Any, then: Any, groups: Iterable[Sequence[Any]]) -> Iterator[Any]:
         self.catalog.start_log()  # Without it, readers and the writer would wait for each other.

@@ -1,5 +1,6 @@
 """The index of files, and dropping what was read from them."""
 
+import json
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -77,6 +78,12 @@ def known_files(catalog: Catalog, root: str) -> dict[str, KnownFile]:
     cursor.row_factory = None
     query = f"SELECT path, {', '.join(KnownFile._fields)} FROM files WHERE {_UNDER}"
     return {row[0]: KnownFile._make(row[1:]) for row in cursor.execute(query, _under(root))}
+
+
+def known_checksums(catalog: Catalog, checksums: list[str]) -> set[str]:
+    """Those of them that some file has."""
+    query = "SELECT value FROM json_each(?) WHERE value IN (SELECT checksum FROM files)"
+    return {row[0] for row in catalog.execute(query, [json.dumps(checksums)])}
 
 
 def files_with_checksum(catalog: Catalog, checksum: str) -> list[Twin]:

@@ -8,6 +8,7 @@ from rfdb.catalog.state import Station, fingerprint, set_stage_state, stage_stat
 from rfdb.receiver.crust.ground import Ground, Site, ground_at
 from rfdb.stages.context import Context
 from rfdb.stages.method import Stage
+from rfdb.stages.parallel.reading import station_share
 from rfdb.stages.quality.stage import STAGE as QUALITY
 
 STAGE = Stage(
@@ -19,6 +20,7 @@ STAGE = Stage(
     sections=("hk", "sediment"),
 )
 STAGES = (STAGE,)
+_GROUPS_A_JOB = 64  # so that no process is left with much to do at the end
 _STORED_STATIONS = 32  # in one transaction
 
 
@@ -80,7 +82,11 @@ def _compute(context: Context, missing: list[_Stale]) -> None:
         )
         for station, settings_id, _, ground in missing
     )
-    catalog, results = context.catalog, context.map_stored(read_station, stack_stored, requests)
+    catalog, share = (
+        context.catalog,
+        station_share(len(missing), _GROUPS_A_JOB * context.workers.jobs),
+    )
+    results = context.map_stored(read_station, stack_stored, requests, lambda _: share)
     done = zip(missing, context.track(results, "Stacking", len(missing)), strict=True)
     while batch := list(islice(done, _STORED_STATIONS)):
         with catalog.transaction():

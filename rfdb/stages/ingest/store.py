@@ -31,14 +31,16 @@ def store_readings(
     """Call inside a transaction."""
     catalog = context.catalog
     rows = _Rows(catalog)
+    known = files.known_checksums(catalog, [each.checksum for each in readings])
     for change, reading in zip(batch, readings, strict=True):
+        twin = _twin(catalog, change, reading.checksum) if reading.checksum in known else None
         if change.file_id and reading.parts is None:
             files.update_file(catalog, change.file_id, seen_ns=change.seen_ns, missing=0)
             if change.was_missing:
                 files.mark_stations(catalog, change.file_id)
         elif change.file_id and not reading.checksum:
             context.tally.note(f"{change.path} could not be read; what it gave before is kept.")
-        elif (twin := _twin(catalog, change, reading.checksum)) and _stands(catalog, twin, change):
+        elif twin and _stands(catalog, twin, change):
             files.update_file(catalog, twin.id, path=change.path, seen_ns=change.seen_ns, missing=0)
             files.mark_stations(catalog, twin.id)
         else:
@@ -98,31 +100,34 @@ class _Rows:
         self.has_events = False
 
     def add(self, file_id: int, contents: Contents) -> None:
-        owner = {"file_id": file_id}
-        part = {"file_id": file_id, "member": contents.member}
-        for span in contents.spans:  # By far the most rows, so they are not made into dicts.
+        # Spans are by far the most rows, so they are not made into dicts.
+        of_file = file_id, contents.member
+        for span in contents.spans:
             station_id, axis = self._station_id(span[:2]), (span.azimuth_deg, span.dip_deg)
-            self.spans.append((*span[2:], station_id, *part.values(), *axis, int(not span.network)))
+            self.spans.append((*span[2:], station_id, *of_file, *axis, int(not span.network)))
+        tables, owner = self.tables, {"file_id": file_id}
+        part = {"file_id": file_id, "member": contents.member}
         for place in contents.positions:
             unnamed = (
                 {"any_network": True} if place.rank == HEADER_RANK and not place.network else {}
             )
-            self.tables["station_epochs"].append(self._of_station(place) | owner | unnamed)
-        self.tables["channel_epochs"] += [self._of_station(e) | owner for e in contents.channels]
-        self.tables["instrument_epochs"] += [e._asdict() | owner for e in contents.instruments]
-        self.tables["event_reports"] += [
-            e._asdict() | owner for e in dict.fromkeys(contents.events)
-        ]
-        self.tables["responses"] += [
-            e._asdict() | part for e in contents.responses if e.channel.endswith("Z")
-        ]
-        self.tables["imported_velocities"] += [e._asdict() | owner for e in contents.velocities]
-        self.tables["imported_correlations"] += [
-            e._asdict() | owner | {"checksum": fingerprint(e.samples)}
-            for e in contents.correlations
-        ]
+            tables["station_epochs"].append(self._of_station(place) | owner | unnamed)
+        for channel in contents.channels:
+            tables["channel_epochs"].append(self._of_station(channel) | owner)
+        for instrument in contents.instruments:
+            tables["instrument_epochs"].append(instrument._asdict() | owner)
+        for report in dict.fromkeys(contents.events):
+            tables["event_reports"].append(report._asdict() | owner)
+        for response in contents.responses:
+            if response.channel.endswith("Z"):
+                tables["responses"].append(response._asdict() | part)
+        for velocity in contents.velocities:
+            tables["imported_velocities"].append(velocity._asdict() | owner)
+        for correlation in contents.correlations:
+            checksum = {"checksum": fingerprint(correlation.samples)}
+            tables["imported_correlations"].append(correlation._asdict() | owner | checksum)
         for reason, detail in contents.problems:
-            self.tables["file_problems"].append(part | {"reason": reason, "detail": detail})
+            tables["file_problems"].append(part | {"reason": reason, "detail": detail})
         for trace in contents.traces:
             row: dict[str, Any] = self._of_station(trace) | part
             event = row.pop("event")
@@ -130,7 +135,7 @@ class _Rows:
                 "event_reports", event._asdict() | owner
             )
             row["checksum"] = fingerprint(trace.samples)
-            self.tables["imported_traces"].append(row)
+            tables["imported_traces"].append(row)
         self.has_events |= bool(contents.events or contents.traces)
 
     def _of_station(self, item: NamedTuple) -> dict[str, Any]:

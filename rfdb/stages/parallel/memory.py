@@ -1,8 +1,11 @@
 """Sparing each task the cost of getting its memory from the system afresh."""
 
+from functools import cache
+
 _LARGEST_KEPT_BYTES = 30 << 20
 
 
+@cache
 def keep_freed_memory() -> None:
     """glibc keeps freed blocks up to the largest that it has seen, so it is shown a large one.
 

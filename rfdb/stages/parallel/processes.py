@@ -14,6 +14,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +25,7 @@ from rfdb.stages.parallel.memory import keep_freed_memory
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _AHEAD_PER_PROCESS = 8
+_PIPE_BYTES = 1 << 20
 _NOT_SENT = object()
 
 
@@ -43,6 +45,7 @@ class Helpers:
         self._processes = ProcessPoolExecutor(
             count, initializer=_start, initargs=(os.getpid(), self._scratch.name), env=_ONE_THREAD
         )
+        _widen_pipe(self._processes)
         self._started = self._processes.submit(os.getpid)
         # Tasks queue here, where the caller can take them back. Two senders to a process keep it
         # busy while a result travels.
@@ -77,6 +80,17 @@ class Helpers:
                 "A worker process died: run again, with a smaller --jobs if memory is short. "
                 "Finished work is kept."
             ) from error
+
+
+def _widen_pipe(processes: Any) -> None:
+    """A helper stands idle until its whole result is in the pipe, so let one fit.
+
+    Only Linux allows it, and it takes loky's private names. Without it all is a little slower.
+    """
+    with suppress(ImportError, AttributeError, OSError):
+        import fcntl
+
+        fcntl.fcntl(processes._result_queue._writer, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def _first_result(function: Callable[[Any], Any], slots: deque[_Slot]) -> Any:

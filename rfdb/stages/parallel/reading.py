@@ -1,7 +1,7 @@
 """Tasks that read the catalog for themselves, so that its one writer has little to do but write."""
 
 import sqlite3
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -10,8 +10,7 @@ from typing import Any
 from rfdb.catalog.access.waiting import connect
 from rfdb.catalog.connection import Catalog
 
-_MOST_IN_GROUP = 16
-_GROUPS_A_JOB = 4  # at least, so that the processes finish at about the same time
+_MOST_STATIONS_IN_GROUP = 16
 
 
 @dataclass
@@ -36,10 +35,21 @@ class ReadingTask:
         return list(map(self.then, found) if self.then else found)
 
 
-def in_groups(keys: Sequence[Any], jobs: int) -> Iterator[Sequence[Any]]:
-    """Sending a task costs about as much as reading one station, so several go together."""
-    size = min(len(keys) // (_GROUPS_A_JOB * jobs) + 1, _MOST_IN_GROUP)
-    return (keys[first : first + size] for first in range(0, len(keys), size))
+def station_share(n_stations: int, n_groups: int) -> float:
+    """Each station's share of a group, so that there are at least about so many groups."""
+    return 1 / min(n_stations // n_groups + 1, _MOST_STATIONS_IN_GROUP)
+
+
+def in_groups(keys: Iterable[Any], share: Callable[[Any], float]) -> Iterator[list[Any]]:
+    """Small tasks or results, gathered until their shares make 1. Each group has a fixed cost."""
+    group, total = [], 0.0
+    for key in keys:
+        group.append(key)
+        if (total := total + share(key)) > 0.999:
+            yield group
+            group, total = [], 0.0
+    if group:
+        yield group
 
 
 @cache

@@ -30,6 +30,11 @@ class Batch(NamedTuple):
     stage: Stage
     sources: Mapping[tuple[int, str], bytes] = {}  # which `read_batch` reads too
 
+    @property
+    def share(self) -> float:
+        """Of the work that is worth sending to a process."""
+        return 2 * len(self.surroundings) / _BATCH_EVENTS
+
 
 class Plan(NamedTuple):
     """A station's work."""

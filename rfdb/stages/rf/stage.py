@@ -15,6 +15,7 @@ from rfdb.catalog.state import StageState, fingerprint, mark_stale, set_stage_st
 from rfdb.stages.context import Context
 from rfdb.stages.ingest.stage import STAGE as INGEST
 from rfdb.stages.method import Stage
+from rfdb.stages.parallel.reading import in_groups
 from rfdb.stages.rf.jobs import Job, tell_of_unreadable
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ STAGE = Stage(
 )
 STAGES = (STAGE,)
 _PLANNED_STATIONS = 256  # at a time, which bounds the memory that waiting batches take
-_STORED_BATCHES, _STORED_STATIONS = 8, 32  # in one transaction
+_STORED_PAIRS, _STORED_STATIONS = 500, 32  # in one transaction
 
 
 def count_stale(context: Context) -> int:
@@ -71,8 +72,8 @@ def _compute(context: Context, jobs: Sequence[Job], label: str) -> None:
             owners.extend([job] * len(planned))
             yield from planned
 
-    results = context.map_stored(read_batch, compute_batch, batches())
-    while done := list(islice(results, _STORED_BATCHES)):
+    results = context.map_stored(read_batch, compute_batch, batches(), lambda each: each.share)
+    for done in in_groups(results, lambda outcomes: len(outcomes) / _STORED_PAIRS):
         with context.catalog.transaction():
             for outcomes in done:
                 context.tally.add(label, _store(context, owners.popleft(), outcomes))
