@@ -3,7 +3,7 @@
 import json
 import statistics
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,13 +13,43 @@ from rfdb.earth.gather import Gather, assemble_gather
 
 # RFs with no event are ordered by their content, so that the order never depends on ids.
 RF_ORDER = "event_time, phase, slowness_s_km, back_azimuth_deg, inputs"
+_TRACES = ("radial", "transverse")
 _OF_GATHER = (
-    *("radial", "transverse", "start_s", "delta_s", "slowness_s_km", "back_azimuth_deg"),
+    *("start_s", "delta_s", "slowness_s_km", "back_azimuth_deg"),
     *("gauss_a", "rotation IS NOT 'lqt' AND phase != 'S'"),
 )
 _USUAL_GAUSS_A = 2.5
 
 StoredRfs = list[tuple[Any, ...]]  # as `read_rfs` gives them, to be sent to a worker as they are
+
+
+class JudgedRf(NamedTuple):
+    """A row of the view `current_rfs`."""
+
+    station_id: int
+    selection_id: int
+    rf_id: int
+    event_id: int | None
+    event_time: float | None
+    phase: str
+    source: str
+    inputs: str
+    sensor: str
+    latitude: float | None
+    longitude: float | None
+    elevation_m: float | None
+    distance_deg: float | None
+    back_azimuth_deg: float | None
+    slowness_s_km: float
+    gauss_a: float | None
+    rotation: str | None
+    snr: float | None
+    fit_percent: float | None
+    start_s: float
+    delta_s: float
+    accepted: bool
+    flags: str
+    note: str
 
 
 def current_rfs(
@@ -36,16 +66,26 @@ def current_rfs(
     )
 
 
-def judged_rfs(catalog: Catalog, station_id: int) -> list[Any]:
-    """The same for every phase and verdict, as SQLite's own rows, which are quicker than dicts."""
-    query = f"SELECT * FROM current_rfs WHERE station_id = ? ORDER BY {RF_ORDER}"
-    return catalog.execute(query, [station_id]).fetchall()
+def judged_rfs(catalog: Catalog, station_id: int) -> list[JudgedRf]:
+    """The same for every phase and verdict."""
+    columns = ", ".join(JudgedRf._fields)
+    query = f"SELECT {columns} FROM current_rfs WHERE station_id = ? ORDER BY {RF_ORDER}"
+    return [*map(JudgedRf._make, catalog.tuples(query, [station_id]))]
 
 
-def read_rfs(catalog: Catalog, rf_ids: Sequence[int], more: Sequence[str] = ()) -> StoredRfs:
-    """What `as_gather` needs of some RFs, in the order of the ids, and then `more` columns."""
+def read_rfs(
+    catalog: Catalog, rf_ids: Sequence[int], more: Sequence[str] = (), until_s: float | None = None
+) -> StoredRfs:
+    """What `as_gather` needs of some RFs, in the order of the ids, and then `more` columns.
+
+    With `until_s`, the traces end a sample or two after that lag.
+    """
+    traces: Sequence[str] = _TRACES
+    if until_s is not None:
+        n_bytes = f"4 * max(CAST(({float(until_s)} - start_s) / delta_s AS INTEGER) + 3, 2)"
+        traces = [f"substr({each}, 1, {n_bytes})" for each in _TRACES]
     return catalog.tuples(
-        f"SELECT {', '.join((*_OF_GATHER, *more))} FROM json_each(?) AS wanted "
+        f"SELECT {', '.join((*traces, *_OF_GATHER, *more))} FROM json_each(?) AS wanted "
         "CROSS JOIN rfs ON rfs.id = wanted.value CROSS JOIN rf_traces ON rf_id = rfs.id",
         [json.dumps(rf_ids)],
     )
@@ -53,9 +93,8 @@ def read_rfs(catalog: Catalog, rf_ids: Sequence[int], more: Sequence[str] = ()) 
 
 def as_gather(rfs: StoredRfs) -> Gather:
     """One or more RFs on one time axis."""
-    radial, transverse, *numbers, gauss_a, has_direct_pulse = [*zip(*rfs, strict=True)][
-        : len(_OF_GATHER)
-    ]
+    radial, transverse, *others = zip(*rfs, strict=True)
+    *numbers, gauss_a, has_direct_pulse = others[: len(_OF_GATHER)]
     start_s, delta_s, slowness_s_km, back_azimuth_deg = np.array(numbers, dtype=float)
     return assemble_gather(
         radial=unpack_traces(radial),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rfdb.catalog.rf.gathers import JudgedRf
 from rfdb.earth.geodesy import KM_PER_DEG, centre, project_km
 from rfdb.report.maps.outlines import Origin, coarse_coastlines
 from rfdb.report.plots import (
@@ -26,19 +27,24 @@ _TURN = np.linspace(0, 2 * np.pi, 73)
 _USUAL_REACH_DEG = 100.0
 
 
-def station_event_map(station: Row, rfs: Sequence[Row], skipped: Sequence[Row]) -> Figure | None:
-    groups: dict[str, tuple[Sequence[Row], Spec]] = {
+def station_event_map(
+    station: Row, rfs: Sequence[JudgedRf], skipped: Sequence[Row]
+) -> Figure | None:
+    rejected, accepted = (
+        [(rf.distance_deg, rf.back_azimuth_deg) for rf in rfs if rf.accepted == verdict]
+        for verdict in (False, True)
+    )
+    groups: dict[str, tuple[list, Spec]] = {
         "Skipped": (
-            skipped,
+            [(each["distance_deg"], each["back_azimuth_deg"]) for each in skipped],
             {"color": GREY, "symbol": "circle-open", "size": 6, "line": {"width": 1}},
         ),
-        "Rejected": ([rf for rf in rfs if not rf["accepted"]], {"color": ORANGE, "symbol": "x"}),
-        "Accepted": ([rf for rf in rfs if rf["accepted"]], {"color": BLUE}),
+        "Rejected": (rejected, {"color": ORANGE, "symbol": "x"}),
+        "Accepted": (accepted, {"color": BLUE}),
     }
     data, reach_deg = [], _USUAL_REACH_DEG
     for name, (rows, style) in groups.items():
-        places = np.array([(r["distance_deg"], r["back_azimuth_deg"]) for r in rows], dtype=float)
-        places = places.reshape(-1, 2)
+        places = np.array(rows, dtype=float).reshape(-1, 2)
         if not len(places := places[np.isfinite(places).all(axis=1)]):
             continue
         distance_deg, azimuth = places[:, 0], np.radians(places[:, 1])

@@ -105,6 +105,8 @@ def _label(degrees: float, sides: str) -> str:
 
 
 def _near(points: np.ndarray, origin: Origin, reach_km: float) -> np.ndarray:
+    in_band = np.abs(points[:, 1] - origin[0]) * KM_PER_DEG < 1.01 * reach_km
+    points = points[in_band | np.roll(in_band, 1)]  # Most need not be projected.
     xy_km = np.array(project_km(points[:, 1], points[:, 0], origin))
     inside = np.hypot(*xy_km) < min(reach_km, _FARTHEST_KM)
     # One point past the end of each run stays, as a NaN that breaks the line.

@@ -6,7 +6,14 @@ from rfdb.analyses import ANALYSES
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.crust.stacks import load_arrays, load_profile
 from rfdb.catalog.report import queries
-from rfdb.catalog.rf.gathers import current_rfs, judged_rfs, load_gather
+from rfdb.catalog.rf.gathers import (
+    JudgedRf,
+    as_gather,
+    current_rfs,
+    judged_rfs,
+    load_gather,
+    read_rfs,
+)
 from rfdb.report.maps.event_maps import station_event_map
 from rfdb.report.plots import Figure, Spec
 from rfdb.report.station import stack_figures as draw
@@ -21,7 +28,7 @@ _ORDER = ("probability", "hk", "radial", "transverse", "stack", "slowness", "s_r
 
 class StationContent(NamedTuple):
     figures: dict[str, Figure]
-    rfs: list[Row]
+    rfs: list[JudgedRf]
     skipped: list[Row]
     gathers: dict[str, Spec]  # by wave, the traces that the page's script draws
     remarks: list[str]  # of the optional analyses
@@ -37,8 +44,10 @@ def station_content(catalog: Catalog, station: Row) -> StationContent:
     figures: dict[str, Figure | None] = {}
     gathers = {}
     for wave in ("P", "S"):
-        if rows := [row for row, rf in enumerate(rfs) if (rf["phase"] == "S") == (wave == "S")]:
-            gather = load_gather(catalog, [rfs[row] for row in rows])
+        if rows := [row for row, rf in enumerate(rfs) if (rf.phase == "S") == (wave == "S")]:
+            gather = as_gather(
+                read_rfs(catalog, [rfs[row].rf_id for row in rows], until_s=times_s[1])
+            )
             gathers[wave] = packed_gather(gather, rows, times_s)
             figures |= wiggle_figures(wave, gather, times_s, crust)
     if (profile := load_profile(catalog, station_id)) is not None:

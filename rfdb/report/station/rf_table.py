@@ -1,12 +1,13 @@
 """The rows of a station's table of RFs. A template's loop would take half of the page's time."""
 
 from collections.abc import Mapping, Sequence
-from operator import itemgetter
+from operator import attrgetter
 
 import numpy as np
 from markupsafe import Markup, escape
 
 from rfdb.catalog.export.sharing import public_text
+from rfdb.catalog.rf.gathers import JudgedRf
 from rfdb.rows import Row
 
 Failed = Mapping[int, Mapping[str, tuple[float, float]]]  # by RF and rule: its value and limit
@@ -19,11 +20,11 @@ _NUMBERS = {
 }
 
 
-def rf_table(rfs: Sequence[Row], failed: Failed) -> Row:
+def rf_table(rfs: Sequence[JudgedRf], failed: Failed) -> Row:
     """For the template: `rf_rows`, and as `shared_note` what all of the RFs' notes say."""
 
     def column(name: str) -> list:
-        return list(map(itemgetter(name), rfs))
+        return list(map(attrgetter(name), rfs))
 
     notes = column("note")
     shared, own = _parted(list(dict.fromkeys(notes)) or [""])
@@ -37,14 +38,14 @@ def rf_table(rfs: Sequence[Row], failed: Failed) -> Row:
     phases = {each: str(escape(each)) for each in set(column("phase"))}
     lines = []
     for rf, time, note, *cells in zip(rfs, times, notes, *numbers, strict=True):
-        action, verdict = ("reject", "accepted") if rf["accepted"] else ("accept", "rejected")
-        if flags := rf["flags"]:
-            verdict += f": {_flag_words(flags, failed.get(rf['rf_id'], {}))}"
+        action, verdict = ("reject", "accepted") if rf.accepted else ("accept", "rejected")
+        if flags := rf.flags:
+            verdict += f": {_flag_words(flags, failed.get(rf.rf_id, {}))}"
         name = ""
         if time == "NaT":
-            time, name = "", f' data-rf="{escape(rf["inputs"])}"'
+            time, name = "", f' data-rf="{escape(rf.inputs)}"'
         lines.append(
-            f'<tr data-action="{action}"{name}><td>{time}<td>{phases[rf["phase"]]}'
+            f'<tr data-action="{action}"{name}><td>{time}<td>{phases[rf.phase]}'
             f'<td>{"<td>".join(cells)}<td><label><input type="checkbox"> {action}</label>'
             f'<td class="words">{verdict}{words[note]}</tr>'
         )
