@@ -2,12 +2,13 @@
 
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from unittest.mock import patch
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.common import Row, speed_up_row
+from benchmarks.common import Row, seconds, speed_up_row
 from benchmarks.pipeline import PEERS_RECIPE, fresh_run, quickest_run, write_network
 from rfdb import Study
 from rfdb.stages.parallel.workers import Workers
@@ -19,7 +20,7 @@ def measure() -> list[Row]:
         fresh_run(small, 2)
         few = [quickest_run(small, jobs, *PEERS_RECIPE) for jobs in (1, 2)]
         full = [quickest_run(small, jobs, repeats=2) for jobs in (1, 2)]
-        writer = _writer_share(small)
+        pair_s, writer = min(_side_by_side_s(small) for _ in range(2)), _writer_share(small)
         many = [fresh_run(large, jobs, *PEERS_RECIPE) for jobs in (1, 2)]
     cases = (
         ("20,000 records, the peers' recipe", many),
@@ -30,12 +31,21 @@ def measure() -> list[Row]:
         speed_up_row(f"Two cores against one: {case}", one.wall_s, two.wall_s)
         for case, (one, two) in cases
     ]
+    ceiling = "The most that two cores can give: two runs on one core each, side by side"
+    rows.append(speed_up_row(ceiling, 2 * few[0].wall_s, pair_s))
     time_ratio, memory_ratio = many[1].wall_s / few[1].wall_s, many[1].peak_gb / few[1].peak_gb
     growth = Row(
         "Ten times the records",
         f"{time_ratio:.1f} × the time, {memory_ratio:.2f} × the memory ({many[1].peak_gb:.2f} GB)",
     )
     return [*rows, growth, writer]
+
+
+def _side_by_side_s(data: Path) -> float:
+    with ThreadPoolExecutor(2) as pool:
+        return seconds(
+            lambda: list(pool.map(lambda _: fresh_run(data, 1, *PEERS_RECIPE), range(2)))
+        )
 
 
 @threadpool_limits.wrap(1)
