@@ -1,8 +1,6 @@
 """CCP and velocity analysis. `python -m benchmarks.imaging` also prints their accuracy."""
 
 import logging
-import subprocess
-import sys
 import tempfile
 from importlib import import_module
 from pathlib import Path
@@ -11,7 +9,7 @@ from types import ModuleType, SimpleNamespace
 import numpy as np
 
 import rfdb
-from benchmarks.common import Row, best_seconds, seconds
+from benchmarks.common import Row, best_seconds, run_python, seconds
 from benchmarks.imaging_synthetic import add_rfs, ray_gather
 from rfdb.earth.gather import Gather
 from rfdb.earth.geodesy import KM_PER_DEG, destination
@@ -25,11 +23,11 @@ from rfdb.stages.quality import stage as quality
 from rfdb.stages.rf import stage as rf
 
 _CCP_ALONE = """
-import resource, sys, rfdb
+import sys, rfdb
 from rfdb.stages.imaging import ccp
 with rfdb.Study(sys.argv[1])._writing() as context:
     ccp.build(context)
-print(context.tally.counts["RFs migrated"], resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+print(context.tally.counts["RFs migrated"])
 """
 
 
@@ -104,12 +102,10 @@ def _large_volume(n_stations: int = 800, n_events: int = 125) -> Row:
         with rfdb.Study(path)._writing(settings={"qc.rules": "none"}) as context:
             rf.update(context)
             quality.update(context)
-        output = []
-        command = [sys.executable, "-c", _CCP_ALONE, str(path)]
-        took_s = seconds(lambda: output.extend(subprocess.check_output(command).split()))
-    count, peak_gb = int(output[0]), int(output[1]) / 1e6
+        cost = run_python("-c", _CCP_ALONE, path)
+    count = int(cost.output.split()[-1])
     case = f"CCP of {count:,} RFs to 250 km, read, migrated and stored"
-    return Row(case, f"{took_s:.1f} s, {peak_gb:.2f} GB")
+    return Row(case, f"{cost.wall_s:.1f} s, {cost.peak_gb:.2f} GB")
 
 
 def depth_errors_km(count: int, noise: float = 0.03, vp_range: float = 0.2) -> dict[str, float]:
