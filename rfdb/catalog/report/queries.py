@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rfdb.catalog.arrays import unpack_array
 from rfdb.catalog.connection import Catalog
-from rfdb.catalog.rf.store import particle_motions
+from rfdb.catalog.rf.sensors import particle_motions
 from rfdb.catalog.state import fingerprint, load_settings, station_name
 from rfdb.rows import Row
 from rfdb.settings.qc import RULES

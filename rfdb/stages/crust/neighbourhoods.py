@@ -26,9 +26,11 @@ class Neighbourhoods:
         latitude, longitude, _ = np.array(places, dtype=float).T
         self._points = np.nan_to_num(unit_vectors(latitude, longitude))
         self._near: list[list[int]] = [[] for _ in stations]
-        heard = [index for index, each in enumerate(stations) if each.n_rf]
-        for index, near in zip(heard, nearest_neighbours([places[i] for i in heard]), strict=True):
-            self._near[index] = [heard[other] for other, _ in near]
+        with_rfs = [index for index, each in enumerate(stations) if each.n_rf]
+        for index, near in zip(
+            with_rfs, nearest_neighbours([places[i] for i in with_rfs]), strict=True
+        ):
+            self._near[index] = [with_rfs[other] for other, _ in near]
 
     def fingerprints(self, own: Sequence[str]) -> Sequence[str]:
         """From one for each station, one that changes with any station that its answer rests on."""

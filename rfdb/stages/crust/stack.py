@@ -82,10 +82,8 @@ def _compute(context: Context, missing: list[_Stale]) -> None:
         )
         for station, settings_id, _, ground in missing
     )
-    catalog, share = (
-        context.catalog,
-        station_share(len(missing), _GROUPS_A_JOB * context.workers.jobs),
-    )
+    catalog = context.catalog
+    share = station_share(len(missing), _GROUPS_A_JOB * context.workers.jobs)
     results = context.map_stored(read_station, stack_stored, requests, lambda _: share)
     done = zip(missing, context.track(results, "Stacking", len(missing)), strict=True)
     while batch := list(islice(done, _STORED_STATIONS)):

@@ -24,7 +24,7 @@ from rfdb.stages.fetch.stations import fetch_stations
 from rfdb.stages.fetch.wanted import day_windows, event_windows
 from rfdb.stages.fetch.windows import Window
 from rfdb.stages.ingest.stage import ingest
-from rfdb.stages.rf.planning import EventTable
+from rfdb.stages.rf.events import EventTable
 from rfdb.wording import counted
 
 _log = logging.getLogger(__name__)

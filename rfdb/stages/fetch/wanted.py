@@ -11,7 +11,8 @@ from rfdb.formats.fetch.stationxml import ListedChannel, ListedStation
 from rfdb.receiver.rf.recipe import window_s
 from rfdb.stages.fetch.request import DAY_S, Request
 from rfdb.stages.fetch.windows import DAY, ListedSensor, Window, sensors_among
-from rfdb.stages.rf.planning import EventTable, distance_range_deg
+from rfdb.stages.rf.events import EventTable
+from rfdb.stages.rf.planning import distance_range_deg
 
 _LATENCY_S = 600.0  # A record is not asked for until this long after its end.
 

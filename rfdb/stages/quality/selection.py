@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rfdb.catalog.connection import Catalog
-from rfdb.catalog.rf import selections, store
+from rfdb.catalog.rf import selections, sensors, store
 from rfdb.catalog.rf.gathers import read_rfs
 from rfdb.catalog.rf.selections import Candidate, Medians, Selection, Verdict
 from rfdb.catalog.state import fingerprint
@@ -49,7 +49,7 @@ def select_rfs(catalog: Catalog, request: SelectionRequest) -> Selection | None:
     key = station_id, rf_settings_id
     selection_id, stored = selections.stored_selection(catalog, station_id, settings_id)
     candidates = selections.candidates(catalog, *key, selection_id)
-    orientations, clock = selections.orientations(catalog, *key), store.clock_note(catalog, *key)
+    orientations, clock = selections.orientations(catalog, *key), sensors.clock_note(catalog, *key)
     shown = [rf[:-2] for rf in candidates], selections.skipped_version(catalog, *key)
     inputs = stage.marked(fingerprint(marshal.dumps(shown, 2), orientations, decisions, clock))
     if stored == inputs and not is_forced:

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.ingest.spans import span_rows
-from rfdb.catalog.rf import store
-from rfdb.catalog.rf.store import Correction, RfRow
+from rfdb.catalog.rf import sensors, store
+from rfdb.catalog.rf.sensors import Correction
+from rfdb.catalog.rf.store import RfRow
 from rfdb.stages.context import Scope
 from rfdb.stages.method import Stage
 from rfdb.stages.rf.changes import Surroundings
@@ -53,7 +54,7 @@ class Outcome(NamedTuple):
 def plan_station(catalog: Catalog, job: Job, stage: Stage, scope: Scope) -> Plan:
     """For the events whose surroundings are not those with which they were stored."""
     around, phases = Surroundings(catalog, job), job.values["phases"]
-    corrections = store.corrections(catalog, *job.key)
+    corrections = sensors.corrections(catalog, *job.key)
     now = around.checksums(corrections, stage.revision)
     stored = store.stored_pairs(catalog, *job.key)
     kept = [] if job.is_forced else stored

@@ -5,7 +5,6 @@ of it, and the station's metadata and corrections at its time.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,26 +12,18 @@ import numpy as np
 from rfdb.catalog.arrays import checksums
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.ingest import spans as index
-from rfdb.catalog.rf.store import Correction, all_events
+from rfdb.catalog.rf.sensors import Correction
+from rfdb.stages.rf.events import event_table, places_at, recorded_rows
 from rfdb.stages.rf.jobs import Job
-from rfdb.stages.rf.planning import EventTable, Extract, places_at, reach_s, recorded_rows
-
-
-@lru_cache(maxsize=1)
-def event_table(catalog: Catalog, _version: str) -> EventTable:
-    """Read once in each process, for each version of the events."""
-    return EventTable(all_events(catalog))
+from rfdb.stages.rf.planning import Extract, reach_s
 
 
 class Surroundings:
     """One station's index, as far as it bears on each event that it recorded."""
 
     def __init__(self, catalog: Catalog, job: Job) -> None:
-        events, values, station_id = (
-            event_table(catalog, job.events_version),
-            job.values,
-            job.station.id,
-        )
+        events = event_table(catalog, job.events_version)
+        station_id, values = job.station.id, job.values
         self.catalog, self.events, self.values = catalog, events, values
         self.places = index.station_epochs(catalog, station_id)
         self.namesakes = [] if self.places else index.other_networks(catalog, station_id)

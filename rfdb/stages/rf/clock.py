@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from rfdb.catalog.ingest.spans import Span
-from rfdb.catalog.rf.store import ClockError
+from rfdb.catalog.rf.sensors import ClockError
 from rfdb.receiver.rf import onsets, prepare
 from rfdb.stages.rf.planning import StationPairs
 from rfdb.stages.rf.reading import read_pieces

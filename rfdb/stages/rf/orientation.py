@@ -24,7 +24,7 @@ _MIRRORS = {
 def orientation_rows(
     motions: Sequence[tuple[Any, ...]], values: Mapping[str, Any]
 ) -> list[dict[str, Any]]:
-    """A station's rows of `orientations`, from those of `store.particle_motions`."""
+    """A station's rows of `orientations`, from those of `particle_motions`."""
     rows = []
     for sensor, events in groupby(motions, key=lambda row: row[0]):
         table = np.array([event[1:] for event in events], dtype=float)

@@ -9,18 +9,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rfdb.catalog.arrays import checksums
 from rfdb.catalog.ingest import spans as index
-from rfdb.catalog.rf.store import Correction, Event, Geometry
+from rfdb.catalog.rf.sensors import Correction
+from rfdb.catalog.rf.store import Event, Geometry
 from rfdb.catalog.state import fingerprint
-from rfdb.earth.geodesy import distance_azimuth_deg, geocentric_latitude
 from rfdb.earth.traveltimes import predict
 from rfdb.receiver.rf.recipe import window_s
+from rfdb.stages.rf.events import (
+    ASSUMED_DEPTH_KM,
+    BODY_WAVES_S,
+    EventTable,
+    places_at,
+    recorded_rows,
+)
 from rfdb.stages.rf.sensors import Sensor, find_sensors, what_is_missing
 
-_ASSUMED_DEPTH_KM = 15.0
 _PREFIXES = {"P": "", "PP": "pp_", "S": "s_"}
-_BODY_WAVES_S = 1500.0
 _CONTINUOUS_S = 7000.0  # Nobody cuts two hours of record for one P wave.
 
 
@@ -91,69 +95,7 @@ def distance_range_deg(values: Mapping[str, Any], phase: str) -> tuple[float, fl
 def reach_s(values: Mapping[str, Any]) -> float:
     """Records and events further than this from an event have no bearing on its pairs."""
     lags_s = [abs(lag_s) for phase in values["phases"] for lag_s in window_s(values, phase)]
-    return _CONTINUOUS_S + 2 * _BODY_WAVES_S + max(lags_s)
-
-
-def recorded_rows(
-    times: np.ndarray,
-    starts: np.ndarray,
-    ends: np.ndarray,
-    window_s: tuple[float, float] = (0.0, _BODY_WAVES_S),
-) -> np.ndarray:
-    """Which of the times have a span in a window about them. Spans are in order of start."""
-    latest_ends = np.maximum.accumulate(np.append(-np.inf, ends))
-    return np.flatnonzero(
-        latest_ends[starts.searchsorted(times + window_s[1])] > times + window_s[0]
-    )
-
-
-def places_at(places: Sequence[index.StationEpoch], times: np.ndarray) -> np.ndarray:
-    """For rising times, the first epoch that holds each or its body waves, else the nearest."""
-    starts, ends = (np.array([place[end] for place in places]) for end in (0, 1))
-    firsts, lasts = (times + _BODY_WAVES_S).searchsorted(starts), times.searchsorted(ends, "right")
-    chosen = np.full(len(times), -1)
-    for i in np.flatnonzero(firsts < lasts)[::-1]:
-        chosen[firsts[i] : lasts[i]] = i
-    for row in np.flatnonzero(chosen < 0):
-        chosen[row] = np.maximum(starts - (times[row] + _BODY_WAVES_S), times[row] - ends).argmin()
-    return chosen
-
-
-class EventTable:
-    """The events in order of time, as columns."""
-
-    def __init__(self, events: Sequence[Event]) -> None:
-        self.rows = events
-        table = np.array([event[1:] for event in events], dtype=float).reshape(-1, 5)
-        self.time, self.latitude, self.longitude, depth_km, self.magnitude = table.T
-        self.depth_km = np.nan_to_num(depth_km, nan=_ASSUMED_DEPTH_KM)
-
-    @cached_property
-    def id(self) -> np.ndarray:
-        return np.array([event.id for event in self.rows], dtype=int)
-
-    @cached_property
-    def row_of(self) -> dict[int, int]:
-        """By the event's id."""
-        return {event.id: row for row, event in enumerate(self.rows)}
-
-    @cached_property
-    def running_checksums(self) -> np.ndarray:
-        """For each row, the sum of the checksums of the events before it."""
-        return np.append(0, checksums([*map(tuple, self.rows)]).cumsum())
-
-    def seen_from(
-        self, latitude: float, longitude: float, phases: Sequence[str]
-    ) -> tuple[np.ndarray, np.ndarray, dict[str, tuple[np.ndarray, np.ndarray]]]:
-        """Distances, back-azimuths, and each phase's travel times and slownesses."""
-        distance_deg, back_azimuth_deg = distance_azimuth_deg(
-            geocentric_latitude(latitude),
-            longitude,
-            geocentric_latitude(self.latitude),
-            self.longitude,
-        )
-        rays = {phase: predict(phase, distance_deg, self.depth_km) for phase in {"P", *phases}}
-        return distance_deg, back_azimuth_deg, rays
+    return _CONTINUOUS_S + 2 * BODY_WAVES_S + max(lags_s)
 
 
 class StationPairs:
@@ -258,7 +200,7 @@ class StationPairs:
         if not pair.sensors:
             return pair.skip("missing_component", what_is_missing(spans))
         if event.depth_km is None:
-            pair.note = f"no event depth: {_ASSUMED_DEPTH_KM:g} km assumed"
+            pair.note = f"no event depth: {ASSUMED_DEPTH_KM:g} km assumed"
         return pair
 
     def _how_to_place(self) -> str:
@@ -272,7 +214,7 @@ class StationPairs:
 
     def _overlaps(self, row: int, p_times_s: np.ndarray, start: float, end: float) -> bool:
         """Whether the P wave of another event, not much smaller, arrives in the window."""
-        first, last = self.events.time.searchsorted((start - _BODY_WAVES_S, end)).tolist()
+        first, last = self.events.time.searchsorted((start - BODY_WAVES_S, end)).tolist()
         magnitude = self.events.magnitude
         return any(
             other != row

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 import rfdb
-from rfdb.catalog.rf import store
+from rfdb.catalog.rf import sensors, store
 from rfdb.catalog.state import StageState, fingerprint, mark_stale, set_stage_state, stage_states
 from rfdb.stages.context import Context
 from rfdb.stages.ingest.stage import STAGE as INGEST
@@ -144,12 +144,12 @@ def _store_findings(context: Context, job: Job, found: "Findings") -> bool:
     """True if the station's corrections changed."""
     catalog, turned = context.catalog, False
     if found.orientations is not None:
-        before = store.corrections(catalog, *job.key)
-        store.replace_orientations(catalog, *job.key, found.orientations)
-        turned = store.corrections(catalog, *job.key) != before
+        before = sensors.corrections(catalog, *job.key)
+        sensors.replace_orientations(catalog, *job.key, found.orientations)
+        turned = sensors.corrections(catalog, *job.key) != before
     note = found.clock_error.note if found.clock_error else ""
-    if found.has_clock and note != store.clock_note(catalog, *job.key):
-        store.replace_clock_error(catalog, *job.key, found.clock_error)
+    if found.has_clock and note != sensors.clock_note(catalog, *job.key):
+        sensors.replace_clock_error(catalog, *job.key, found.clock_error)
         mark_stale(catalog, job.station.id, "quality")
     whole = context.scope.since is None and context.scope.until is None
     inputs = job.state.inputs if whole and not (turned or job.n_unreadable) else ""
