@@ -4,8 +4,9 @@
 -- float32 blobs; other arrays are blobs in NumPy's .npy format. A column named `inputs` is a
 -- fingerprint of what a row was computed from: the row is stale when the fingerprint differs.
 -- The columns `revision` and `version` say which revision of its stage's method made a row, and
--- which version of rfdb.
+-- which version of rfdb; but `stations.revision` is a fingerprint of the station's data.
 -- A column named `arrays` holds several named arrays in NumPy's .npz format.
+-- The order of a table's columns differs in an upgraded catalog, so always name them.
 --
 -- A view whose comment starts with "Public:" is promised to users, and is on the site's Query page.
 -- That comment says what a row is, and then what each column means. These columns mean the same in
@@ -236,8 +237,8 @@ CREATE TABLE spans (
     dip_deg REAL,
     gain REAL,
     note TEXT NOT NULL DEFAULT '',        -- what was assumed in reading the header
-    header_azimuth_deg REAL,              -- the same before the three axes were checked together
-    header_dip_deg REAL,
+    header_azimuth_deg REAL,              -- azimuth_deg and dip_deg as they were before the
+    header_dip_deg REAL,                  --   three axes were checked together
     any_network INTEGER NOT NULL DEFAULT 0 -- 1 if the file names no network
 );
 CREATE INDEX spans_by_station ON spans (station_id, start_time);
@@ -1049,7 +1050,7 @@ CREATE TABLE vs_fits (
     moho_err_km REAL                      -- 1σ
 );
 
--- Depths run from the surface.
+-- The layers of each inversion. Depths run from the surface.
 CREATE TABLE vs_layers (
     fit_id INTEGER NOT NULL REFERENCES vs_fits ON DELETE CASCADE,
     top_km REAL NOT NULL,
@@ -1093,6 +1094,8 @@ CREATE TABLE fetch_attempts (
     outcome TEXT NOT NULL,                -- fetched, no_data or failed; only the last is asked again
     PRIMARY KEY (network, station, event_time, phase)
 ) WITHOUT ROWID;
+
+-------------------------------------------------------------------------- joint inversion
 
 -- Each file of local curves or maps that the joint inversion was given.
 CREATE TABLE curve_files (
@@ -1141,6 +1144,7 @@ CREATE TABLE joint_fits (
 );                                        --   (observed|error|modelled, slowness, times); curve:
                                           --   period|observed|error|is group|5|50|95 %, by period
 
+-- The mean of each station's posterior. Depths run from the surface, and errors are 1σ.
 CREATE TABLE joint_layers (
     station_id INTEGER NOT NULL REFERENCES joint_fits ON DELETE CASCADE,
     top_km REAL NOT NULL,

@@ -1,11 +1,23 @@
 """What a user has added to a catalog, found by comparing it with a new one."""
 
+import json
+import sqlite3
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
 _FOLLOWS_DELETION = ("CASCADE", "SET NULL")
+# Each query gives a table or view, and in words something that is tied to it.
+_IS_OWN = "t.name IN (SELECT value FROM json_each(:own))"
+_COLUMNS = f"""SELECT t.name, 'the column ' || t.name || '.' || c.name
+    FROM sqlite_master AS t, pragma_table_xinfo(t.name) AS c WHERE t.type = 'table' AND {_IS_OWN}"""
+_KEYS = f"""SELECT k.[table], 'the foreign key ' || t.name || '(' || group_concat(k.[from]) || ')'
+    FROM sqlite_master AS t, pragma_foreign_key_list(t.name) AS k
+    WHERE t.type = 'table' AND NOT {_IS_OWN} GROUP BY t.name, k.id"""
+_RULES = """SELECT tbl_name, 'the ' || type || ' ' || name FROM sqlite_master
+    WHERE type = 'trigger' OR sql LIKE 'CREATE UNIQUE INDEX%'"""
 
 
 def additions(db: "Database", new: "Database") -> list[str]:
@@ -17,6 +29,32 @@ def additions(db: "Database", new: "Database") -> list[str]:
         columns = db[table.name].columns_dict.keys() - table.columns_dict.keys()
         names += [f"{table.name}.{column}" for column in sorted(columns)]
     return names
+
+
+def ties(connection: sqlite3.Connection, new: sqlite3.Connection) -> set[str]:
+    """In words, the user's columns, foreign keys, triggers and unique indexes on rfdb's tables."""
+    own = dict(new.execute("SELECT name, type FROM sqlite_master WHERE type IN ('table', 'view')"))
+    tables = {name for name, kind in own.items() if kind == "table"}
+
+    def found(db: sqlite3.Connection) -> set[str]:
+        return {
+            words
+            for query, names in ((_COLUMNS, tables), (_KEYS, own), (_RULES, own))
+            for table, words in db.execute(query, {"own": json.dumps(list(own))})
+            if table.lower() in names
+        }
+
+    return found(connection) - found(new)
+
+
+def working_views(connection: sqlite3.Connection) -> set[str]:
+    """In words, the views that can be queried."""
+    found = set()
+    for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'view'"):
+        with suppress(sqlite3.OperationalError):
+            connection.execute("SELECT * FROM pragma_table_info(?)", [name]).fetchall()
+            found.add(f"the view {name}")
+    return found
 
 
 def obstacles(db: "Database", new: "Database") -> str:

@@ -1,1 +1,1 @@
-"""Getting at the catalog's file: opening it, locking it, and waiting for other programs."""
+"""Getting at the catalog's file: opening, upgrading and locking it, and waiting for others."""

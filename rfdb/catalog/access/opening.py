@@ -1,6 +1,5 @@
 """Opening a catalog to read or to write, in today's format, with SQLite's errors put into words."""
 
-import logging
 import os
 import sqlite3
 from collections.abc import Iterator
@@ -9,11 +8,11 @@ from pathlib import Path
 
 from rfdb.catalog import migrations, user_tables
 from rfdb.catalog.access.lock import writer_lock
+from rfdb.catalog.access.upgrading import minding_additions
 from rfdb.catalog.access.waiting import connect
 from rfdb.catalog.connection import Catalog, as_database
 from rfdb.errors import RfdbError
 
-_UPGRADED = "%s was upgraded to format %d, which earlier versions of rfdb cannot open."
 _CAUSES = {
     "NOTADB": "is not an rfdb catalog: give --db another file name",
     "FULL": "cannot grow, as the disk is full: free some space and run again; nothing is lost",
@@ -103,15 +102,16 @@ def open_for_writing(path: Path, create: bool = False) -> Iterator[Catalog]:
             # Checkpoints are made rare, as each waits for the disk.
             catalog.execute("PRAGMA wal_autocheckpoint = 8000").fetchall()
             try:
-                before = migrations.checked_version(catalog.connection, path)
-                _upgrade(catalog)
-                if 0 < before < migrations.FORMAT_VERSION:
-                    logging.getLogger("rfdb").info(_UPGRADED, path.name, migrations.FORMAT_VERSION)
+                if 0 < migrations.checked_version(connection, path) < migrations.FORMAT_VERSION:
+                    with closing(new_catalog()) as new, minding_additions(catalog, new):
+                        _upgrade(catalog)
+                else:
+                    _upgrade(catalog)
                 catalog.execute("PRAGMA foreign_keys = ON")
                 yield catalog
-            except sqlite3.IntegrityError as error:
+            except (sqlite3.IntegrityError, sqlite3.OperationalError) as error:
                 connection.rollback()
-                if "FOREIGN KEY" in str(error) and (sentence := user_obstacles(catalog)):
+                if _cause(error) is None and (sentence := _users_part(catalog, error)):
                     raise RfdbError(f"{sentence} Finished work is kept.") from error
                 raise
             finally:
@@ -129,6 +129,18 @@ def user_obstacles(catalog: Catalog) -> str:
     """A sentence on the user's foreign keys that stand in rfdb's way, or ''."""
     with closing(new_catalog()) as new:
         return user_tables.obstacles(catalog.db, as_database(new))
+
+
+def _users_part(catalog: Catalog, error: sqlite3.Error) -> str:
+    """A sentence on what the user has added that may have caused an error, or ''."""
+    if "FOREIGN KEY" in str(error) and (sentence := user_obstacles(catalog)):
+        return sentence
+    with closing(new_catalog()) as new:
+        tied = ", ".join(sorted(user_tables.ties(catalog.connection, new)))
+    return tied and (
+        f"{catalog.path} refused a change ({error}). The cause may be what you have tied to "
+        f"rfdb's tables: {tied}. Mend or drop it, in any SQLite program."
+    )
 
 
 def _fold_log(catalog: Catalog) -> None:
@@ -175,7 +187,11 @@ def _explained_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        name = getattr(error, "sqlite_errorname", "SQLITE_").split("_")[1]
-        if name not in _CAUSES:
+        if (cause := _cause(error)) is None:
             raise
-        raise RfdbError(f"{path} {_CAUSES[name]}.") from error
+        raise RfdbError(f"{path} {cause}.") from error
+
+
+def _cause(error: sqlite3.Error) -> str | None:
+    """In words, if it lies with the file or the disk."""
+    return _CAUSES.get(getattr(error, "sqlite_errorname", "SQLITE_").split("_")[1])

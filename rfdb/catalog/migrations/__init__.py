@@ -1,13 +1,15 @@
 """The catalog's format, and the named steps that lead to it from each earlier one.
 
 A step is a file `stepNN_name.py` here, with a function `apply(db)` of a sqlite-utils Database.
-Steps run in the order of their names, with foreign keys off, and the table `_sqlite_migrations`
-records them. A released step is never edited. After the steps, every view of rfdb's is made afresh
-from `schema.sql`, so a step only reserves the names of new views.
+Steps run in the order of their names, with foreign keys off and the user's triggers set aside. The
+table `_sqlite_migrations` records them, and a released step is never edited. After the steps, every
+view of rfdb's is made afresh from `schema.sql`, so a step only reserves the names of new views.
 """
 
 import pkgutil
 import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -57,6 +59,25 @@ def create_tables(connection: sqlite3.Connection) -> None:
 
 def migrate(db: "sqlite_utils.Database", path: Path) -> None:
     """Apply the pending steps. Call inside a transaction, so that it is all or nothing."""
+    with _without_triggers(db):
+        _apply_steps(db, path)
+        _renew_views(db)
+    db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
+@contextmanager
+def _without_triggers(db: "sqlite_utils.Database") -> Iterator[None]:
+    """They are all the user's. A step must not fire them, nor drop them with a table or view."""
+    triggers = db.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'").fetchall()
+    for name, _ in triggers:
+        db.execute('DROP TRIGGER "{}"'.format(name.replace('"', '""')))
+    yield
+    for _, statement in triggers:
+        with suppress(sqlite3.OperationalError):  # Its table is now a view. The user is told.
+            db.execute(statement)
+
+
+def _apply_steps(db: "sqlite_utils.Database", path: Path) -> None:
     from sqlite_utils import Migrations
 
     migrations = Migrations("rfdb")
@@ -71,8 +92,6 @@ def migrate(db: "sqlite_utils.Database", path: Path) -> None:
             f"{path} cannot be upgraded, as rfdb now needs a name that you have used in it "
             f"({error}): rename yours, in any SQLite program. The catalog was not changed."
         ) from None
-    _renew_views(db)
-    db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
 def _renew_views(db: "sqlite_utils.Database") -> None:

@@ -2,7 +2,7 @@
 
 from sqlite_utils import Database
 
-from rfdb.catalog.migrations.changes import add_columns, reserve_views
+from rfdb.catalog.migrations.changes import add_columns, reserve_views, retire_key
 
 _STATEMENTS = (
     """CREATE TABLE clock_errors (
@@ -35,5 +35,6 @@ def apply(db: Database) -> None:
         db.execute(statement)
     if db.table("qc_checks").columns_dict.keys() - _CHECKS_COLUMNS:  # A view cannot keep a user's.
         db.execute("CREATE TABLE qc_checks_of_format_1 AS SELECT * FROM qc_checks")
+    retire_key(db, "qc_checks")
     db.execute("DROP TABLE qc_checks")
     reserve_views(db, "qc_checks")

@@ -2,7 +2,7 @@
 
 from sqlite_utils import Database
 
-from rfdb.catalog.migrations.changes import add_columns, rebuild, reserve_views
+from rfdb.catalog.migrations.changes import add_columns, rebuild, reserve_views, retire_key
 
 _RESULTS = """(
     stack_id INTEGER NOT NULL REFERENCES stacks ON DELETE CASCADE,
@@ -38,6 +38,7 @@ _NEW_COLUMNS = {
 
 def apply(db: Database) -> None:
     of_its_stack = "(SELECT stacks.settings_id FROM stacks WHERE stacks.id = earlier.stack_id)"
+    retire_key(db, "results", successor="stacks (id)")
     rebuild(db, "results", _RESULTS, settings_id=of_its_stack)
     rebuild(db, "sediments", _SEDIMENTS)
     for table, columns in _NEW_COLUMNS.items():

@@ -2,7 +2,7 @@
 
 from sqlite_utils import Database
 
-from rfdb.catalog.migrations.changes import add_columns, rebuild
+from rfdb.catalog.migrations.changes import add_columns, rebuild, retire_key
 
 _REBUILT = {
     "imported_correlations": """(
@@ -32,6 +32,8 @@ _REBUILT = {
 
 
 def apply(db: Database) -> None:
+    retire_key(db, "phase_fits")
+    retire_key(db, "phase_nodes")
     for table, definition in _REBUILT.items():
         rebuild(db, table, definition)
     add_columns(db, "station_days", "remark TEXT NOT NULL DEFAULT ''")
