@@ -105,7 +105,7 @@ class Study(
         'index.html'
         """
         from rfdb.demo.network import FIRST_FILE, joint_stations, write_demo
-        from rfdb.stages.joint.stage import set_default_stations
+        from rfdb.stages.joint.stations import set_default_stations
 
         data = Path(folder or self.path.parent) / "data"
         self._refuse_real_study(data, is_begun=(data / FIRST_FILE).exists())

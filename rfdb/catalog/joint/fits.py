@@ -1,6 +1,7 @@
 """Each station's chains, and the result that is drawn from them."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from rfdb.catalog.arrays import Arrays, unpack_arrays
 from rfdb.catalog.connection import Catalog
@@ -11,19 +12,30 @@ _WORST_MISFIT_KM_S = 0.1  # of a curve whose Vp is passed on
 _LAYER_COLUMNS = ("top_km", "bottom_km", "vs_km_s", "vs_err_km_s", "vp_km_s")
 
 
-def _named(rows: list[Row]) -> list[Row]:
-    return [row | {"name": station_name(row["network"], row["station"])} for row in rows]
+@dataclass(frozen=True)
+class JudgedStation:
+    """One whose RFs have been through QC."""
+
+    id: int
+    network: str
+    station: str
+    latitude: float | None
+    longitude: float | None
+    elevation_m: float | None
+    accepted_inputs: str  # a fingerprint of the accepted RFs
+
+    @property
+    def name(self) -> str:
+        return station_name(self.network, self.station)
 
 
-def judged_stations(catalog: Catalog) -> list[Row]:
-    """Those whose RFs have been through QC, with the fingerprint of the accepted ones."""
-    return _named(
-        catalog.rows(
-            "SELECT stations.id, network, station, latitude, longitude, elevation_m, "
-            "accepted_inputs FROM stations JOIN current_selections ON station_id = stations.id "
-            "ORDER BY network, station"
-        )
+def judged_stations(catalog: Catalog) -> list[JudgedStation]:
+    rows = catalog.tuples(
+        "SELECT stations.id, network, station, latitude, longitude, elevation_m, accepted_inputs "
+        "FROM stations JOIN current_selections ON station_id = stations.id "
+        "ORDER BY network, station"
     )
+    return [JudgedStation(*row) for row in rows]
 
 
 def chains(catalog: Catalog) -> dict[int, Row]:
@@ -63,7 +75,8 @@ def store_fit(catalog: Catalog, fit: Row, layers: Sequence[Sequence[float]]) -> 
 
 def results(catalog: Catalog) -> list[Row]:
     """The view `joint_results`."""
-    return _named(catalog.rows("SELECT * FROM joint_results ORDER BY network, station"))
+    rows = catalog.rows("SELECT * FROM joint_results ORDER BY network, station")
+    return [row | {"name": station_name(row["network"], row["station"])} for row in rows]
 
 
 def station_result(catalog: Catalog, station_id: int) -> Row | None:

@@ -1,7 +1,5 @@
 """How far the ambient-noise chain got and why it stopped there, in sentences."""
 
-import re
-
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.noise import correlations, dispersion, findings
 from rfdb.catalog.noise.account.inputs import of_imports, of_records, why_no_paths
@@ -14,7 +12,8 @@ from rfdb.wording import counted
 _BAND = "Correlations: at {min_period_s:g}–{max_period_s:g} s, to lags of {max_lag_s} s."
 
 
-def account(catalog: Catalog, settings: Settings) -> list[str]:
+def account(catalog: Catalog, settings: Settings, hints: bool = True) -> list[str]:
+    """`hints` names views and settings, which are of no use to a reader of the site."""
     days = correlations.day_counts(catalog, findings.recipe_key(catalog, settings))
     paths = dispersion.paths(catalog)
     sentences = [*of_records(days, settings), *of_imports(catalog, settings, bool(paths))]
@@ -23,18 +22,11 @@ def account(catalog: Catalog, settings: Settings) -> list[str]:
     elif days and any(path.source == "rfdb" for path in paths):
         sentences.append(_BAND.format_map(findings.recipe(catalog, settings)))
     if paths:
-        sentences += [*of_dispersion(catalog, paths), *of_clocks(catalog)]
+        sentences += [*of_dispersion(catalog, paths, hints), *of_clocks(catalog)]
         sentences += of_maps(catalog, settings, paths)
     elif not has_results(catalog):
         return [*sentences, why_no_paths(days)]
-    return [*sentences, *of_vs(catalog)]
-
-
-def for_readers(sentence: str) -> str:
-    """As the site words it, for a reader who has no catalog to query."""
-    to_the_catalog = r" \((the view |vs\.moho_km|for long paths)[^)]*\)"
-    sentence = sentence.replace("see the column note", "crosses mark them on the map of Vs")
-    return re.sub(to_the_catalog, "", sentence).replace("your grid", "a grid")
+    return [*sentences, *of_vs(catalog, hints)]
 
 
 def has_results(catalog: Catalog) -> bool:

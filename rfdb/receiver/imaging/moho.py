@@ -1,6 +1,7 @@
 """Tracking the Moho through a CCP volume."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +27,18 @@ class Guides:
     model_error: np.ndarray  # the share of a depth by which the velocities may misplace it
 
 
-def track_moho(volume: Volume, guides: Guides, min_hits: int) -> list[dict[str, float]]:
+class MohoPick(NamedTuple):
+    """A row of the view `ccp_moho`."""
+
+    latitude: float
+    longitude: float
+    moho_km: float
+    moho_err_km: float
+    hits: int
+    amplitude: float
+
+
+def track_moho(volume: Volume, guides: Guides, min_hits: int) -> list[MohoPick]:
     """The Moho at each node where it is clear.
 
     It is the highest peak near the depths that the closest stations expect. A node is left out if
@@ -46,18 +58,20 @@ def track_moho(volume: Volume, guides: Guides, min_hits: int) -> list[dict[str, 
         low_km, high_km = np.nanmin(guides.moho_km[nearest]), np.nanmax(guides.moho_km[nearest])
         margin_km = max(_LEAST_WINDOW_KM, _WINDOW_SHARE * high_km)
         window = (depth_km >= low_km - margin_km) & (depth_km <= high_km + margin_km)
-        pick = _pick(volume, column, window, min_hits, float(guides.model_error[nearest[0]]))
-        if pick:
-            place = {"latitude": latitude[column], "longitude": longitude[column]}
-            picks[tuple(volume.nodes[column])] = {
-                name: round(float(value), 5) for name, value in (place | pick).items()
-            }
+        place, error = (latitude[column], longitude[column]), guides.model_error[nearest[0]]
+        if pick := _pick(volume, column, place, window, min_hits, float(error)):
+            picks[tuple(volume.nodes[column])] = pick
     return [pick for node, pick in picks.items() if _has_support(node, picks)]
 
 
 def _pick(
-    volume: Volume, column: int, window: np.ndarray, min_hits: int, model_error: float
-) -> dict[str, float] | None:
+    volume: Volume,
+    column: int,
+    place: tuple[float, float],
+    window: np.ndarray,
+    min_hits: int,
+    model_error: float,
+) -> MohoPick | None:
     trace, step_km = volume.amplitude[column], volume.grid.depth_step_km
     is_peak = (trace[1:-1] > trace[:-2]) & (trace[1:-1] >= trace[2:]) & window[1:-1]
     peaks = np.flatnonzero(is_peak) + 1
@@ -79,16 +93,16 @@ def _pick(
     cap = np.minimum(trace[first:last], height) - _CAP * height
     depth_km = np.average(volume.grid.depth_km[first:last], weights=cap)
     pick_error_km = max((last - first) * step_km * error / height, step_km / 2)
-    return {
-        "moho_km": depth_km,
-        "moho_err_km": np.hypot(pick_error_km, model_error * depth_km),
-        "hits": volume.hits[column, best],
-        "amplitude": height,
-    }
+    error_km = np.hypot(pick_error_km, model_error * depth_km)
+    latitude, longitude, moho_km, moho_err_km, amplitude = (
+        round(float(value), 5) for value in (*place, depth_km, error_km, height)
+    )
+    hits = round(float(volume.hits[column, best]))
+    return MohoPick(latitude, longitude, moho_km, moho_err_km, hits, amplitude)
 
 
-def _has_support(node: tuple[int, ...], picks: dict[tuple[int, ...], dict[str, float]]) -> bool:
+def _has_support(node: tuple[int, ...], picks: dict[tuple[int, ...], MohoPick]) -> bool:
     around = [(node[0] + i, node[1] + j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
-    depths_km = np.array([picks[other]["moho_km"] for other in around if other in picks])
-    agreeing = np.sum(np.abs(depths_km - picks[node]["moho_km"]) <= _MAX_JUMP_KM)
+    depths_km = np.array([picks[other].moho_km for other in around if other in picks])
+    agreeing = np.sum(np.abs(depths_km - picks[node].moho_km) <= _MAX_JUMP_KM)
     return len(depths_km) < _FEWEST_AROUND or bool(agreeing >= _AGREEING_SHARE * len(depths_km))

@@ -65,7 +65,7 @@ def _paths_of(number: int, paths: list[NoisePath]) -> list[NoisePath]:
 def _content(catalog: Catalog, settings: Settings) -> Row:
     groups, cells = figures(catalog, settings)
     return {
-        "account": list(map(progress.for_readers, progress.account(catalog, settings))),
+        "account": progress.account(catalog, settings, hints=False),
         "groups": groups,
         "cells": cells,
         "figures": [figure for members in groups.values() for figure in members],

@@ -7,7 +7,6 @@ import numpy as np
 
 from rfdb.catalog.arrays import unpack_arrays
 from rfdb.catalog.noise.account.vs import is_resolved, moho_words
-from rfdb.catalog.noise.progress import for_readers
 from rfdb.report.plots import (
     BLUE,
     GREY,
@@ -60,7 +59,7 @@ def inversions(
                 _steps(layers, vs),
                 _steps(layers, np.where(is_resolved(layers), vs, np.nan)),
             ],
-            "note": for_readers(moho_words(node, layers))
+            "note": moho_words(node, layers)
             + (f" Take care: {node['note']}." if node["note"] else ""),
         }
         order = np.argsort(arrays["curve"][0], kind="stable")

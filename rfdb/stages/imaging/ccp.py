@@ -19,7 +19,7 @@ from rfdb.errors import RfdbError, UsageError
 from rfdb.receiver.delays import REFERENCE_SLOWNESS_S_KM
 from rfdb.receiver.imaging.crusts import MigrationCrust, station_crusts
 from rfdb.receiver.imaging.grid import choose_grid
-from rfdb.receiver.imaging.moho import Guides, track_moho
+from rfdb.receiver.imaging.moho import Guides, MohoPick, track_moho
 from rfdb.receiver.imaging.transition_zone import pick_zone
 from rfdb.rows import Row
 from rfdb.stages.context import Context
@@ -208,10 +208,10 @@ def _picks(context: Context, plan: _Plan) -> tuple[list[Row], list[Row]]:
     zone = pick_zone(volume, context.settings["ccp.min_hits"])
     # The mean's hits are reckoned from overlapping bins, and may be a few too many.
     rows = [pick._asdict() | {"hits": min(pick.hits, plan.volume["n_rf"])} for pick in zone]
-    return _moho(context, plan, volume), rows
+    return [pick._asdict() for pick in _moho(context, plan, volume)], rows
 
 
-def _moho(context: Context, plan: _Plan, volume: Volume) -> list[Row]:
+def _moho(context: Context, plan: _Plan, volume: Volume) -> list[MohoPick]:
     grid = volume.grid
     delays_s = ccp.station_delays(context.catalog, "P")
     guides = []

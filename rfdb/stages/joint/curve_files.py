@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 
 from rfdb.catalog.arrays import pack_arrays
 from rfdb.catalog.joint.curves import CurveFile, curve_files, store_curve_file
-from rfdb.catalog.joint.fits import judged_stations
+from rfdb.catalog.joint.fits import JudgedStation, judged_stations
 from rfdb.catalog.state import fingerprint
 from rfdb.errors import RfdbError
-from rfdb.rows import Row
 from rfdb.stages.context import Context
 from rfdb.wording import counted
 
@@ -113,9 +112,9 @@ def _owners(context: Context, paths: list[Path]) -> dict[Path, str]:
     }
     nameless = [path for path in paths if not owners[path]]
     if len(stations) == 1 and len(nameless) == len(paths) <= 2:  # one of phase, and one of group
-        return dict.fromkeys(paths, str(stations[0]["name"]))
+        return dict.fromkeys(paths, stations[0].name)
     if nameless and len(nameless) == len(paths):
-        example = stations[0]["name"] if stations else "NET.STA"
+        example = stations[0].name if stations else "NET.STA"
         raise RfdbError(
             f"{nameless[0].name} does not say whose curve it is: name it for its station, as in "
             f"{example}.dsp, or give a table with a column station."
@@ -132,11 +131,11 @@ def _spaced(text: str) -> str:
     return re.sub(r"[\W_]+", " ", f" {text.upper()} ")
 
 
-def _named(text: str, stations: list[Row]) -> str:
+def _named(text: str, stations: list[JudgedStation]) -> str:
     """The one station that has its network and code, or else its code, as words of the text."""
     words = _spaced(text)
     for key in ("name", "station"):
-        named = [s for s in stations if _spaced(s[key]) in words]
+        named = [s for s in stations if _spaced(getattr(s, key)) in words]
         if len(named) == 1:
-            return named[0]["name"]
+            return named[0].name
     return ""

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from rfdb.catalog.joint.curves import curve_arrays, curve_files, own_maps
+from rfdb.catalog.joint.fits import JudgedStation
 from rfdb.earth.geodesy import unit_vectors
 from rfdb.formats.joint.velocities import LocalVelocities
 from rfdb.joint.curves import Curve, thinned
-from rfdb.rows import Row
 from rfdb.stages.context import Context
 from rfdb.wording import counted
 
@@ -25,7 +25,7 @@ class LocalCurve(NamedTuple):
     source: str  # in words
 
 
-def local_curves(context: Context, stations: Sequence[Row]) -> dict[int, LocalCurve]:
+def local_curves(context: Context, stations: Sequence[JudgedStation]) -> dict[int, LocalCurve]:
     """By station id. The user's curves go before their maps, and those before the study's own."""
     found: dict[int, LocalCurve] = {}
     for velocities, maps_are in _sources(context):
@@ -54,16 +54,14 @@ def _sources(context: Context) -> Iterator[tuple[LocalVelocities, str]]:
 
 
 def _by_name(
-    context: Context, velocities: LocalVelocities, stations: Sequence[Row]
+    context: Context, velocities: LocalVelocities, stations: Sequence[JudgedStation]
 ) -> dict[int, Curve]:
     """A code without its network will do, if only one station has it."""
     ids = defaultdict(set)
     for each in stations:
-        ids[each["station"].upper()].add(each["id"])
-    codes_alone = {
-        each["station"].upper(): {each["id"]} for each in stations if not each["network"]
-    }
-    ids.update({each["name"].upper(): {each["id"]} for each in stations})
+        ids[each.station.upper()].add(each.id)
+    codes_alone = {each.station.upper(): {each.id} for each in stations if not each.network}
+    ids.update({each.name.upper(): {each.id} for each in stations})
     rows, unknown = defaultdict(list), set()
     for row in np.flatnonzero(velocities.station != ""):
         name = str(velocities.station[row])
@@ -81,12 +79,12 @@ def _by_name(
     return {key: Curve(*(column[own] for column in columns)) for key, own in rows.items()}
 
 
-def _from_maps(velocities: LocalVelocities, stations: Sequence[Row]) -> dict[int, Curve]:
-    placed = [each for each in stations if None not in (each["latitude"], each["longitude"])]
+def _from_maps(velocities: LocalVelocities, stations: Sequence[JudgedStation]) -> dict[int, Curve]:
+    placed = [each for each in stations if None not in (each.latitude, each.longitude)]
     mapped, points = np.isfinite(velocities.latitude), defaultdict(list)
     if not placed or not mapped.any():
         return {}
-    places = unit_vectors(*np.array([(s["latitude"], s["longitude"]) for s in placed]).T)
+    places = unit_vectors(*np.array([(s.latitude, s.longitude) for s in placed]).T)
     maps = {*zip(velocities.period_s[mapped], velocities.is_group[mapped], strict=True)}
     for period_s, is_group in sorted(maps):
         rows = mapped & (velocities.period_s == period_s) & (velocities.is_group == is_group)
@@ -103,5 +101,5 @@ def _from_maps(velocities: LocalVelocities, stations: Sequence[Row]) -> dict[int
                 np.average(column[rows][nearest[at]], weights=weights[at]).round(4)
                 for column in (velocities.velocity_km_s, velocities.error_km_s)
             )
-            points[placed[at]["id"]].append((period_s, velocity, error, is_group))
+            points[placed[at].id].append((period_s, velocity, error, is_group))
     return {key: Curve(*map(np.array, zip(*own, strict=True))) for key, own in points.items()}

@@ -12,8 +12,8 @@ from rfdb.receiver.crust.answer.posterior import tolerance_km
 from rfdb.receiver.crust.grid import CrustGrid
 from rfdb.receiver.crust.ground import Site, ground_at
 from rfdb.receiver.crust.prior import expected_h, nearest_h_km
-from rfdb.rows import Row
 from rfdb.stages.context import Context
+from rfdb.stages.joint.stations import ChosenStation
 
 # A pick is made at an assumed Vp, so H has more room about it than it has for the RFs alone.
 _PICK_TOLERANCES, _PICK_VPVS_REACH = 1.5, 0.06
@@ -24,21 +24,20 @@ class Expected(NamedTuple):
     pick_note: str  # '' unless a pick narrows the prior's limits
 
 
-def expected_crusts(context: Context, stations: Sequence[Row]) -> list[Expected]:
-    """Each station's row has its `settings`, and as `pick` an H and a Vp/Vs, or None."""
+def expected_crusts(context: Context, stations: Sequence[ChosenStation]) -> list[Expected]:
     mapped_km: list[float | None] = [None] * len(stations)
     if stations and (arrays := file_arrays(context.catalog, "grade.prior_file")):
-        places = [(each["latitude"], each["longitude"]) for each in stations]
+        places = [(each.latitude, each.longitude) for each in stations]
         mapped_km = nearest_h_km(arrays["points"], places)
     return [
-        _picked(prior, *station["pick"]) if station["pick"] else Expected(prior, "")
+        _picked(prior, *station.pick) if station.pick else Expected(prior, "")
         for station, prior in zip(stations, map(_prior, stations, mapped_km), strict=True)
     ]
 
 
-def _prior(station: Row, mapped_h_km: float | None) -> Prior:
-    own = station["settings"]
-    site = Site(station["latitude"], station["longitude"], station["elevation_m"])
+def _prior(station: ChosenStation, mapped_h_km: float | None) -> Prior:
+    own = station.settings
+    site = Site(station.latitude, station.longitude, station.elevation_m)
     limits = {key: own[f"hk.{key}"] for key in ("min_h_km", "max_h_km", "min_vpvs", "max_vpvs")}
     limits["min_h_km"] = limits["min_h_km"] or min(CrustGrid.min_h_km, limits["max_h_km"] / 2)
     expected = expected_h(site.elevation_m or None)

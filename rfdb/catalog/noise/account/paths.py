@@ -27,7 +27,7 @@ _FEWEST_DISTANCES, _OFFSET_ERROR_CYCLES = 8, 0.05
 _FEWEST_PERIODS = 3
 
 
-def of_dispersion(catalog: Catalog, paths: list[NoisePath]) -> Iterator[str]:
+def of_dispersion(catalog: Catalog, paths: list[NoisePath], hints: bool) -> Iterator[str]:
     counts = dispersion.flag_counts(catalog)
     failed: Counter[str] = Counter()
     for flags, count in counts.items():
@@ -45,11 +45,11 @@ def of_dispersion(catalog: Catalog, paths: list[NoisePath]) -> Iterator[str]:
             "dispersion.green_functions=true; if they are not (−0.25), set it false."
         )
     if blank := dispersion.count_unmeasured(catalog):
-        yield (
-            f"No arrival was found on {counted(blank, 'paths')} (for long paths, raise "
-            "noise.max_lag_s; for short ones, shorten noise.min_period_s; on soft ground, lower "
-            "dispersion.min_group_km_s)."
+        remedy = (
+            " (for long paths, raise noise.max_lag_s; for short ones, shorten noise.min_period_s; "
+            "on soft ground, lower dispersion.min_group_km_s)"
         )
+        yield f"No arrival was found on {counted(blank, 'paths')}{remedy * hints}."
 
 
 def of_clocks(catalog: Catalog) -> Iterator[str]:

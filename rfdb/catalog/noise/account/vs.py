@@ -10,11 +10,7 @@ from rfdb.rows import Row
 from rfdb.wording import counted
 
 _RESOLVED = 0.3  # Under this resolution, a layer's Vs is mostly the starting model's.
-_MOHOS = {
-    "rf": "the receiver functions",
-    "grid": "your grid",
-    "constant": "an assumed depth (vs.moho_km)",
-}
+_MOHOS = {"rf": "the receiver functions", "grid": "the given grid", "constant": "an assumed depth"}
 
 
 def moho_words(fit: Row, layers: list[Row]) -> str:
@@ -36,7 +32,7 @@ def resolved_km(layers: list[Row]) -> float:
     return max((each["bottom_km"] for each in layers if each["resolution"] >= _RESOLVED), default=0)
 
 
-def of_vs(catalog: Catalog) -> Iterator[str]:
+def of_vs(catalog: Catalog, hints: bool) -> Iterator[str]:
     needs = "4 periods, the longest nearly twice the shortest"
     fits = vs_models.fits(catalog)
     if not fits:
@@ -47,8 +43,9 @@ def of_vs(catalog: Catalog) -> Iterator[str]:
     reached = f"and is resolved to {depth_km:g} km" if depth_km else "but is unresolved"
     whose = f" of array {average['array_number']}" * (len(phase_maps.grids_deg(catalog)) > 1)
     yield (
-        f"Average Vs (the view vs_average){whose}: fits to {average['rms_km_s']:.3f} km/s rms, "
-        f"{reached}. {moho_words(average, layers)}"
+        f"Average Vs{' (the view vs_average)' * hints}{whose}: fits to "
+        f"{average['rms_km_s']:.3f} km/s rms, {reached}. {moho_words(average, layers)}"
+        + " vs.moho_km sets that depth." * (hints and average["moho_source"] == "constant")
         + (f" Take care: {average['note']}." if average["note"] else "")
     )
     if not nodes:
@@ -57,11 +54,12 @@ def of_vs(catalog: Catalog) -> Iterator[str]:
     sources = Counter(node["moho_source"] for node in nodes).most_common()
     starts = ", ".join(_MOHOS[each] + f" at {n:,}" * (len(sources) > 1) for each, n in sources)
     yield (
-        f"Vs at {counted(len(nodes), 'nodes')} (the view vs_models): the median misfit is "
-        f"{median(node['rms_km_s'] for node in nodes):.3f} km/s; the Moho starts from {starts}."
+        f"Vs at {counted(len(nodes), 'nodes')}{' (the view vs_models)' * hints}: the median "
+        f"misfit is {median(node['rms_km_s'] for node in nodes):.3f} km/s; the Moho starts from "
+        f"{starts}."
     )
     if doubtful := sum(bool(node["note"]) for node in nodes):
         yield (
             f"The fit, a bound on Vs or the Moho is in doubt at {counted(doubtful, 'nodes')}: "
-            "see the column note."
+            + ("see the column note." if hints else "crosses mark them on the map of Vs.")
         )
