@@ -1,11 +1,16 @@
 """The layered models that the analyses give, as columns at places."""
 
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from rfdb.catalog.connection import Catalog
+from rfdb.catalog.joint.fits import IS_SOUND
+from rfdb.rows import Row
+
+ModelView = Literal["velocity_models", "joint_models"]
 
 
 class Columns(NamedTuple):
@@ -13,13 +18,29 @@ class Columns(NamedTuple):
     layers: list[list[tuple]]  # at each place, rows of top, bottom, Vp and Vs
 
 
-def station_columns(catalog: Catalog, view: Literal["velocity_models", "joint_models"]) -> Columns:
+def datum(stations: Sequence[Row]) -> str:
+    """What depths are measured from. A station with no elevation is put at sea level."""
+    return "sea level" if any(s["elevation_m"] is not None for s in stations) else "the surface"
+
+
+def modelled_stations(catalog: Catalog, view: ModelView) -> list[Row]:
+    query = f"SELECT DISTINCT network, station, elevation_m FROM {view} WHERE latitude IS NOT NULL"
+    return catalog.rows(query)
+
+
+def sound_joint_columns(catalog: Catalog) -> Columns:
+    """Of the stations whose chains converged, and whose curves are fitted."""
+    sound = f"(network, station) IN (SELECT network, station FROM joint_results WHERE {IS_SOUND})"
+    return station_columns(catalog, "joint_models", sound)
+
+
+def station_columns(catalog: Catalog, view: ModelView, condition: str = "1") -> Columns:
     """Depths are below sea level."""
     return _columns(
         catalog,
         "SELECT network || '.' || station, latitude, longitude, "
         "top_km - coalesce(elevation_m, 0) / 1e3, bottom_km - coalesce(elevation_m, 0) / 1e3, "
-        f"vp_km_s, vs_km_s FROM {view} WHERE latitude IS NOT NULL "
+        f"vp_km_s, vs_km_s FROM {view} WHERE latitude IS NOT NULL AND {condition} "
         "ORDER BY network, station, top_km",
     )
 

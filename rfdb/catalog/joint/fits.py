@@ -8,7 +8,9 @@ from rfdb.catalog.connection import Catalog
 from rfdb.catalog.state import station_name
 from rfdb.rows import Row
 
-_WORST_MISFIT_KM_S = 0.1  # of a curve whose Vp is passed on
+_WORST_MISFIT_KM_S = 0.1
+# Of a row of `joint_results` whose velocities other methods may use.
+IS_SOUND = f"converged AND dispersion_rms_km_s <= {_WORST_MISFIT_KM_S}"
 _LAYER_COLUMNS = ("top_km", "bottom_km", "vs_km_s", "vs_err_km_s", "vp_km_s")
 
 
@@ -107,7 +109,6 @@ def crustal_vp(catalog: Catalog) -> dict[str, tuple[float, float]]:
     """By name, the Vp and its error at each station that converged and fits, to 0.02 km/s."""
     rows = catalog.tuples(
         "SELECT network, station, round(vp_km_s * 50) / 50, round(vp_err_km_s * 50) / 50 "
-        "FROM joint_results WHERE converged AND dispersion_rms_km_s <= ?",
-        [_WORST_MISFIT_KM_S],
+        f"FROM joint_results WHERE {IS_SOUND}"
     )
     return {station_name(network, station): (vp, error) for network, station, vp, error in rows}

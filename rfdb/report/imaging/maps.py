@@ -8,6 +8,7 @@ import numpy as np
 
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.imaging.ccp import accepted_rays
+from rfdb.catalog.imaging.columns import datum
 from rfdb.earth.geodesy import KM_PER_DEG, destination, project_km, unproject
 from rfdb.earth.models import standard_profile
 from rfdb.earth.rays import trace_conversions
@@ -44,7 +45,7 @@ class VolumeMaps:
         self, volume: Volume, wave: str, stations: Sequence[Row], lines: Sequence[Line]
     ) -> None:
         self.volume, self.wave, self.origin = volume, wave, volume.grid.origin
-        self.datum = sections.datum(stations)
+        self.datum = datum(stations)
         self.nodes_km = volume.nodes.T * volume.grid.spacing_km
         xy_km = _project(stations, self.origin)
         margin_km = 0.1 * np.ptp(xy_km, axis=1).max() + 2 * volume.grid.bin_width_km

@@ -7,6 +7,7 @@ import numpy as np
 
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.crust.stacks import load_arrays
+from rfdb.catalog.imaging.columns import datum
 from rfdb.earth.volume import Volume
 from rfdb.receiver.imaging.sections import Line, Section, cut_section
 from rfdb.receiver.imaging.transition_zone import JUDGED_KM, LEAST_DEPTH_KM, ZonePick
@@ -43,11 +44,6 @@ def colour_limit(amplitude: np.ndarray) -> float:
     """The amplitude at which colours saturate."""
     known = np.abs(amplitude[np.isfinite(amplitude)])
     return max(float(np.percentile(known, 98)), 1e-6) if len(known) else 1.0
-
-
-def datum(stations: Sequence[Row]) -> str:
-    """What depths are measured from. A station with no elevation is put at sea level."""
-    return "sea level" if any(s["elevation_m"] is not None for s in stations) else "the surface"
 
 
 def section_figure(

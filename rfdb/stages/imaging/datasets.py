@@ -7,15 +7,15 @@ import xarray as xr
 
 from rfdb.catalog.connection import Catalog
 from rfdb.catalog.imaging import ccp
-from rfdb.catalog.imaging.columns import Columns, station_columns
+from rfdb.catalog.imaging.columns import Columns, datum, modelled_stations, station_columns
 from rfdb.earth.geodesy import centre, distance_km, unproject, wrap_deg
 from rfdb.earth.volume_models import ColumnModel, layered_profile
 from rfdb.errors import RfdbError, UsageError
 from rfdb.receiver.imaging.sections import cut_section, section_lines
+from rfdb.rows import Row
 
 _MAX_BINS = 2e8
 _MODEL_NODES = 80  # along the longer side
-_DEPTH = {"units": "km", "positive": "down", "long_name": "depth below sea level"}
 _NORTH, _EAST = {"units": "degrees_north"}, {"units": "degrees_east"}
 _FIELDS = {
     "amplitude": {
@@ -47,7 +47,7 @@ def volume_dataset(catalog: Catalog, wave: str = "P") -> xr.Dataset:
         for name, attributes in _FIELDS.items()
     }
     coordinates = {
-        "depth": ("depth", grid.depth_km, _DEPTH),
+        "depth": ("depth", grid.depth_km, _depth(ccp.imaged_stations(catalog))),
         "north": ("north", north_km, {"units": "km"}),
         "east": ("east", east_km, {"units": "km"}),
         "latitude": (("north", "east"), latitude, _NORTH),
@@ -76,13 +76,21 @@ def section_dataset(catalog: Catalog, name: str, wave: str = "P") -> xr.Dataset:
     return xr.Dataset(
         {key: (("depth", "distance"), getattr(section, key).T, a) for key, a in _FIELDS.items()},
         {
-            "depth": ("depth", grid.depth_km, _DEPTH),
+            "depth": ("depth", grid.depth_km, _depth(ccp.imaged_stations(catalog))),
             "distance": ("distance", section.distance_km, {"units": "km"}),
             "latitude": ("distance", latitude, _NORTH),
             "longitude": ("distance", longitude, _EAST),
         },
         _attributes(stored) | {"section": name, "half_width_km": line.half_width_km},
     )
+
+
+def _depth(stations: list[Row]) -> dict[str, str]:
+    attributes = {"units": "km", "positive": "down", "long_name": f"depth below {datum(stations)}"}
+    n_unknown = sum(each["elevation_m"] is None for each in stations)
+    if 0 < n_unknown < len(stations):
+        attributes["comment"] = f"Stations with no elevation ({n_unknown}) are put at sea level."
+    return attributes
 
 
 def _stored(catalog: Catalog, wave: str) -> dict[str, Any]:
@@ -109,10 +117,11 @@ def velocity_dataset(catalog: Catalog) -> xr.Dataset:
     """The stations' models interpolated to a grid, in the layout of EarthScope's EMC."""
     if not (columns := station_columns(catalog, "velocity_models")).layers:
         raise RfdbError("There is no velocity model: make one with `rfdb velocity`.")
-    return columns_dataset(columns, "Velocities from the analysis of receiver functions")
+    title = "Velocities from the analysis of receiver functions"
+    return columns_dataset(columns, modelled_stations(catalog, "velocity_models"), title)
 
 
-def columns_dataset(columns: Columns, title: str) -> xr.Dataset:
+def columns_dataset(columns: Columns, stations: list[Row], title: str) -> xr.Dataset:
     """Interpolated between their places."""
     places, layers = columns.places.copy(), columns.layers
     places[:, 1] = wrap_deg(places[:, 1], centre(*places.T)[1])
@@ -136,7 +145,7 @@ def columns_dataset(columns: Columns, title: str) -> xr.Dataset:
             "station_distance": (dimensions[1:], np.array(away_km), {"units": "km"}),
         },
         {
-            "depth": ("depth", depth_km, _DEPTH),
+            "depth": ("depth", depth_km, _depth(stations)),
             "latitude": ("latitude", latitude, _NORTH),
             "longitude": ("longitude", longitude, _EAST),
         },

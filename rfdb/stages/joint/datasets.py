@@ -3,7 +3,7 @@
 import xarray as xr
 
 from rfdb.catalog.connection import Catalog
-from rfdb.catalog.imaging.columns import station_columns
+from rfdb.catalog.imaging.columns import modelled_stations, station_columns
 from rfdb.errors import RfdbError
 from rfdb.stages.imaging.datasets import columns_dataset
 
@@ -15,4 +15,5 @@ def joint_dataset(catalog: Catalog) -> xr.Dataset:
         )
     title = "Velocities from the joint inversion of receiver functions and dispersion"
     bottom_km = max(bottom for layers in columns.layers for _, bottom, *_ in layers)
-    return columns_dataset(columns, title).sel(depth=slice(None, bottom_km))
+    stations = modelled_stations(catalog, "joint_models")
+    return columns_dataset(columns, stations, title).sel(depth=slice(None, bottom_km))

@@ -297,3 +297,8 @@ def test_sparse_stations_with_no_elevation_are_said_to_be_so(tmp_path):
     with open_for_writing(study.path) as catalog:
         text = str([each.spec["layout"] for each in figures(catalog)])
     assert "below the surface" in text and "sea level" not in text
+    assert study.ccp_volume().depth.long_name == "depth below the surface"
+    add_rfs(study.path, "HIGH", (10.0, 1.0, 900.0), gather)
+    study.ccp(**QUIET)
+    depth = study.ccp_volume().depth
+    assert depth.long_name == "depth below sea level" and "no elevation (3)" in depth.comment

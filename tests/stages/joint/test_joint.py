@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 
 from benchmarks.joint_accuracy import PERIODS_S, crust, true_velocities
 from rfdb import RfdbError, Study
-from rfdb.catalog.access.opening import open_for_reading
+from rfdb.catalog.access.opening import open_for_reading, open_for_writing
 from rfdb.report.joint import page
 from tests import small_study
 
@@ -150,7 +150,7 @@ def test_both_pages_tell_of_a_disagreement(study, tmp_path):
     assert [bool(Figure(each.spec).data) for each in figures] == [True] * 6
 
 
-def test_the_exports_hold_the_models_and_ccp_migrates_through_them(study, tmp_path):
+def test_the_exports_hold_the_models(study, tmp_path):
     layers = study.sql("SELECT * FROM joint_models WHERE station = 'NA' ORDER BY top_km")
     study.export("cps", tmp_path / "cps")
     km, vp, vs = np.loadtxt(tmp_path / "cps" / "XX.NA.mod", skiprows=12, usecols=(0, 1, 2)).T
@@ -161,8 +161,29 @@ def test_the_exports_hold_the_models_and_ccp_migrates_through_them(study, tmp_pa
     column = xr.load_dataset(tmp_path / "joint.nc").vs.sel(latitude=-17.5, method="nearest")
     assert column.sel(depth=15).min() > 3.4
     assert column.sel(depth=15).max() < 4.1 < column.sel(depth=60).min()
-    notes = study.ccp(report=False, jobs=1, settings={"ccp.model": "joint"}).notes
-    assert any("from the joint inversion" in note for note in notes)
+
+
+def test_ccp_migrates_only_through_models_that_converged_and_are_near(study):
+    def migrate(*changes):
+        with open_for_writing(study.path) as catalog:
+            for change in changes:
+                catalog.execute(change)
+        study.ccp(report=False, jobs=1, settings={"ccp.model": "joint"})
+        recipes = study.sql("SELECT station, recipe FROM ccp_sums JOIN stations ON id = station_id")
+        return study.ccp_volume().velocity_model, recipes.set_index("station").recipe
+
+    study.ccp(report=False, jobs=1)
+    of_own_crusts = study.sql("SELECT recipe FROM ccp_sums").recipe
+    with pytest.raises(RfdbError, match="no station has a joint model that converged"):
+        migrate()
+    of_na = "station_id = (SELECT id FROM stations WHERE station = 'NA')"
+    words, recipes = migrate(f"UPDATE joint_chains SET converged = 1 WHERE {of_na}")
+    assert "joint inversion" in words and "at 1 of 2 stations" in words
+    assert recipes.index[~recipes.isin(of_own_crusts)].tolist() == ["NA"]
+    words, recipes = migrate("UPDATE joint_chains SET converged = 1")
+    assert "own crust" not in words and not recipes.isin(of_own_crusts).any()
+    words, _ = migrate(f"UPDATE joint_fits SET dispersion_rms_km_s = 0.3 WHERE {of_na}")
+    assert "at 1 of 2 stations" in words
 
 
 def test_off_drops_it_all(study):
