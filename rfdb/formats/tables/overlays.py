@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from rfdb.errors import RfdbError
-from rfdb.formats.metadata.fields import DEEPEST_KM, HIGHEST_KM, may_be_km
+from rfdb.formats.metadata.fields import DEEPEST_KM, HIGHEST_KM, PLACEHOLDERS, may_be_km
 from rfdb.formats.tables.spellings import ELEVATION, EVENT_DEPTH, LATITUDE, LONGITUDE
 from rfdb.formats.tables.table import TO_KM, TO_METRES, TO_MGAL, read_table
 
@@ -22,8 +22,8 @@ def read_overlay(path: Path, kind: str) -> np.ndarray:
     """Rows of latitude, longitude and the value: mGal, depth in km, or elevation in metres."""
     value, spellings, units = _VALUES[kind]
     table = read_table(path, _PLACE | {value: spellings}, (*_PLACE, value), name=path.name)
-    columns = [table.degrees("latitude"), table.degrees("longitude"), table.numbers(value, units)]
-    points = np.array(columns, dtype=float).T
+    places = table.degrees("latitude"), table.degrees("longitude")
+    points = np.array([*places, table.numbers(value, units, PLACEHOLDERS)], dtype=float).T
     for row in np.flatnonzero(np.abs(points[:, 0]) > 90).tolist():
         raise table.error("latitude", row, "is beyond 90°: check the order of the columns")
     for row in np.flatnonzero(points[:, 2] > DEEPEST_KM).tolist() if kind == "earthquakes" else ():

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -50,9 +50,14 @@ class Table(Ledger):
         """The unit that the heading names, in lower case, or ''."""
         return self._headings[self.positions[column]].unit if column in self else ""
 
-    def numbers(self, column: str, units: Mapping[str, float] | None = None) -> Values:
-        """The cells' values, None where blank. `units` scales by a cell's or the heading's unit."""
-        values = self._values(column, lambda each: each.numbers(units, self.decimal_mark))
+    def numbers(
+        self, column: str, units: Mapping[str, float] | None = None, blanks: Container[float] = ()
+    ) -> Values:
+        """The cells' values, None where blank. `units` scales by a cell's or the heading's unit.
+
+        `blanks` are placeholders, such as -999, which are known before any scaling.
+        """
+        values = self._values(column, lambda each: each.numbers(units, self.decimal_mark, blanks))
         heading = self.column(column).heading
         if units and column in self:
             self.doubt(captions.unit_doubt(self.captions, column, heading, units))

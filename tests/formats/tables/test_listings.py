@@ -208,6 +208,19 @@ def test_a_station_on_the_sea_floor(heading):
     assert read(f"sta,lat,lon,{heading}\nA,1.5,2,4300").positions[0].elevation_m == -4300
 
 
+@pytest.mark.parametrize("heading", ["elevation (ft)", "water depth (ft)", "elevation (m)"])
+@pytest.mark.parametrize("cell", ["-999", "-9999.0", "-12345", "9999", "-999 ft"])
+def test_a_placeholder_is_no_elevation_in_any_unit(heading, cell):
+    unknown, known = read(f"sta,lat,lon,{heading}\nA,1.5,2,{cell}\nB,1.5,3,1000").positions
+    assert unknown.elevation_m is None
+    assert abs(known.elevation_m) == pytest.approx(304.8 if "ft" in heading else 1000)
+
+
+def test_a_placeholder_is_no_depth_in_metres():
+    found = read("time,lat,lon,depth (m)\n2021-03-04T05:06:47,-37.4,179.4,-999")
+    assert found.events[0].depth_km is None
+
+
 def test_the_angles_show_which_mark_is_the_decimal_one():
     for row in ("34,148;-118,171;2.565", "34.148;-118.171;2,565"):
         assert read(f"sta;lat;lon;elev\nA;{row}").positions[0][4:7] == (34.148, -118.171, 2565)

@@ -20,8 +20,8 @@ def read_events(table: Table, contents: Contents) -> None:
     table.refuse_lookalike("depth", "dep", "prof")
     if "depth" not in table:
         table.positions.update(table.find({"depth": ("z", "h")}))
-    depths = table.numbers("depth", TO_KM)
-    given = [depth for depth in depths if depth and depth not in fields.PLACEHOLDERS]
+    depths = table.numbers("depth", TO_KM, fields.PLACEHOLDERS)
+    given = [depth for depth in depths if depth]
     beyond = sum(abs(depth) > fields.DEEPEST_KM for depth in given)
     in_metres = not table.unit("depth") and 2 * beyond > len(given)
     upwards = len(given) > 1 and max(given) < 0 and min(given) < -fields.HIGHEST_KM
@@ -30,7 +30,7 @@ def read_events(table: Table, contents: Contents) -> None:
         if time is None or not fields.EARLIEST_TIME < time < fields.LATEST_TIME:
             contents.problems.append(("bad_time", f"line {table.lines[row]}: no origin time"))
             continue
-        depth = None if depth in fields.PLACEHOLDERS else depth and (-depth if upwards else depth)
+        depth = depth and (-depth if upwards else depth)
         depth_km = fields.event_depth_km(depth, in_metres)
         if depth is not None and depth_km is None:
             table.doubts.append(

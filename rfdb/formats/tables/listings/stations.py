@@ -21,6 +21,7 @@ from rfdb.formats.tables.table import TO_METRES, Table
 
 MAX_ROWS = 400_000  # Storing a station takes more memory than any other row.
 _SAME_PLACE_DEG = 0.05
+_UNKNOWN = (*fields.PLACEHOLDERS, 9999)  # In feet, that would pass for a mountain.
 _WATER_DEPTH = ("water depth", "seafloor depth", "sea floor depth", "ocean depth", "bathymetry")
 _DEEPEST_VAULT_M = 100  # A greater depth with no elevation is likely that of the sea floor.
 
@@ -88,7 +89,7 @@ def _channel_measures(table: Table, channels: Sequence[str]) -> list[Values]:
     axes = {(name[-1] in "Zz", dip) for name, dip in pairs if name and dip is not None}
     if axes - {(True, 180)} == {(True, 0), (False, 90)}:  # from the vertical, as in SAC
         dips = [None if dip is None else dip - 90 for dip in dips]
-    return [azimuths, dips, gains, table.numbers("depth", TO_METRES)]
+    return [azimuths, dips, gains, table.numbers("depth", TO_METRES, _UNKNOWN)]
 
 
 def _elevations_m(table: Table) -> Values:
@@ -97,7 +98,7 @@ def _elevations_m(table: Table) -> Values:
         table.positions.update(table.find({"elevation": ("z",)}))
     if "elevation" not in table:
         return _sea_floor_m(table)
-    values = table.numbers("elevation", TO_METRES)
+    values = table.numbers("elevation", TO_METRES, _UNKNOWN)
     given = [value for value in values if value]
     has_unit = table.unit("elevation") or any(t[-1:].isalpha() for t in table.texts("elevation"))
     small = given and max(map(abs, given)) < fields.HIGHEST_KM
@@ -115,7 +116,7 @@ def _sea_floor_m(table: Table) -> Values:
     for at in table.places_of("depth"):
         if re.search(r"sea ?level|bsl", table.header[at].lower()):
             table.positions.setdefault("water", at)
-    depths_m = table.numbers("water", TO_METRES)
+    depths_m = table.numbers("water", TO_METRES, _UNKNOWN)
     for each in unread_numbers(table) if "water" not in table else ():
         if each.heading.name == "depth":
             sizes_m = (abs(fields.optional_number(cell) or 0) for cell in each.cells)

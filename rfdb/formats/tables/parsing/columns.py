@@ -1,7 +1,7 @@
 """One column's cells as codes, numbers or degrees."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import NamedTuple
 
 from rfdb.errors import RfdbError
@@ -51,8 +51,16 @@ class Column(NamedTuple):
             cell if cell[:1].isalnum() and cell.isascii() else _bare(cell) for cell in self.cells
         ]
 
-    def numbers(self, units: Mapping[str, float] | None, table_mark: str | None) -> Values:
-        """`units` gives a factor for each unit that the heading or a cell may name."""
+    def numbers(
+        self,
+        units: Mapping[str, float] | None,
+        table_mark: str | None,
+        blanks: Container[float] = (),
+    ) -> Values:
+        """`units` gives a factor for each unit that the heading or a cell may name.
+
+        A cell that is written as one of the `blanks`, in whatever unit, has no value.
+        """
         if units and self.heading.unit and self.heading.unit not in units:
             raise self.refusal(f"is in {self.heading.unit}: convert it to {_usual(units)}")
         self._refuse_scaled()
@@ -68,10 +76,12 @@ class Column(NamedTuple):
 
         def value(cell: str) -> float | None:
             if mark != "," and _SIMPLE.fullmatch(cell):
-                return float(cell) * default
+                return None if (simple := float(cell)) in blanks else simple * default
             number, unit = parse_number(cell, mark)
             if units and unit and unit not in units:
                 raise CellError("has an unknown unit: remove or convert it")
+            if number in blanks:
+                return None
             return number and number * (units[unit] if units and unit else default)
 
         return self._each(value)
