@@ -87,9 +87,26 @@ def known_checksums(catalog: Catalog, checksums: list[str]) -> set[str]:
 
 
 def files_with_checksum(catalog: Catalog, checksum: str) -> list[Twin]:
-    """Some of the files with this content."""
-    query = f"SELECT {', '.join(Twin._fields)} FROM files WHERE checksum = ? LIMIT 8"
+    """The files with this content, by path."""
+    query = f"SELECT {', '.join(Twin._fields)} FROM files WHERE checksum = ? ORDER BY path"
     return list(map(Twin._make, catalog.execute(query, [checksum])))
+
+
+def unchanged_file(catalog: Catalog, file_id: int, checksum: str) -> Twin | None:
+    """The file, if it had this content before."""
+    query = f"SELECT {', '.join(Twin._fields)} FROM files WHERE id = ? AND checksum = ?"
+    return next(map(Twin._make, catalog.execute(query, [file_id, checksum])), None)
+
+
+def mark_path_tables(catalog: Catalog, folder: str) -> int:
+    """Have the tables of path velocities in a folder read again, failed ones too. Counts them."""
+    return catalog.execute(
+        f"UPDATE files SET checksum = '' WHERE {_UNDER} AND checksum != '' AND NOT missing "
+        "AND NOT instr(substr(path, length(:prefix) + 1), '/') "
+        "AND id IN (SELECT file_id FROM imported_velocities "
+        "  UNION SELECT file_id FROM file_problems WHERE reason = 'bad_table')",
+        _under(folder),
+    ).rowcount
 
 
 def update_file(catalog: Catalog, file_id: int, **columns: object) -> None:

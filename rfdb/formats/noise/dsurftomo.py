@@ -21,6 +21,7 @@ _NUMBER = r"[ \t]*[-+]?\d+\.?\d*"
 _HEAD = re.compile(rf"#{_NUMBER}[ \t]{_NUMBER}[ \t]+\d+[ \t]+[12][ \t]+[01]\s*\n{_NUMBER}")
 _PERIODS = re.compile(r"^[ \t]*(\d+)[^\n]*kmaxRc[^\n]*\n([\d.\s,]*)", re.MULTILINE | re.IGNORECASE)
 _LARGEST_INPUT_BYTES = 1 << 16
+INPUT_SUFFIX = ".in"
 
 
 def is_table(source: Source) -> bool:
@@ -34,10 +35,6 @@ def is_input(source: Source) -> bool:
 def point_to_table(source: Source, contents: Contents) -> None:
     detail = "it is DSurfTomo's input file, which gives the periods of the table beside it"
     contents.problems.append(("companion", detail))
-    contents.notes.append(
-        f"{source.name} gives the periods of DSurfTomo's table. If they have changed since the "
-        "table was read, `rfdb compute --redo ingest` applies them."
-    )
 
 
 def scan(source: Source, contents: Contents) -> None:
@@ -103,9 +100,9 @@ def _input_files(source: Source) -> Iterator[tuple[str, str]]:
     if source.member:
         folder = PurePosixPath(source.member).parent
         for member, content in archives.members(source.path):
-            if (place := PurePosixPath(member)).parent == folder and place.suffix == ".in":
+            if (place := PurePosixPath(member)).parent == folder and place.suffix == INPUT_SUFFIX:
                 yield place.name, decode_text(content[:_LARGEST_INPUT_BYTES])
     elif source.path:
-        for path in sorted(Path(source.path).parent.glob("*.in")):
+        for path in sorted(Path(source.path).parent.glob(f"*{INPUT_SUFFIX}")):
             with suppress(OSError), path.open("rb") as file:
                 yield path.name, decode_text(file.read(_LARGEST_INPUT_BYTES))

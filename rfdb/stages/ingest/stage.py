@@ -1,6 +1,7 @@
 """The ingest stage: find new and changed files, read them, and derive events and stations."""
 
 import logging
+import posixpath
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,16 +39,18 @@ def ingest(
     catalog = context.catalog
     outdated = files_not_read_by(catalog, 0 if context.redoes(STAGE) else STAGE.revision)
     found = scan(context, paths, dialect, restore, set(outdated))
+    if found.changes and _mark_dependants(context, found.changes):
+        found = scan(context, paths, dialect, restore, set(outdated))
     if found.changes:
         context.workers.expect(min(len(found.changes), len(context.stations())))
         from rfdb.stages.ingest.remarks import Remarks
-        from rfdb.stages.ingest.store import store_readings
+        from rfdb.stages.ingest.store import Twins, store_readings
 
-        batches, remarks = list(_batches(found.changes)), Remarks(context)
+        batches, remarks, twins = list(_batches(found.changes)), Remarks(context), Twins(catalog)
         readings = context.map(_read, batches, "Reading files", local=True, holds_gil=True)
         for results, batch in zip(readings, batches, strict=True):
             with catalog.transaction():
-                store_readings(context, batch, results, STAGE.stamp, remarks)
+                store_readings(context, batch, results, STAGE.stamp, remarks, twins)
         remarks.tell()
     if found.vanished:
         with catalog.transaction():
@@ -76,6 +79,14 @@ def forget_files(context: Context, file_ids: Iterable[int]) -> None:
             problem = {"file_id": file_id, "reason": "removed", "detail": detail}
             context.catalog.insert("file_problems", problem)
         settle(context)
+
+
+def _mark_dependants(context: Context, changes: Sequence[Change]) -> int:
+    """DSurfTomo's table takes its periods from a file beside it, and so changes with that."""
+    from rfdb.formats.noise.dsurftomo import INPUT_SUFFIX
+
+    folders = {posixpath.dirname(c.path) or "." for c in changes if c.path.endswith(INPUT_SUFFIX)}
+    return sum(files.mark_path_tables(context.catalog, folder) for folder in folders)
 
 
 def _batches(changes: Sequence[Change]) -> Iterator[list[Change]]:

@@ -1,6 +1,6 @@
 """Storing what was read from a batch of files."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -21,19 +21,37 @@ _SPAN_COLUMNS = (
 )
 
 
+class Twins:
+    """Finds the same content under a file's name or one that is gone: nothing need be redone."""
+
+    def __init__(self, catalog: Catalog) -> None:
+        self.catalog = catalog
+        self.gone: dict[str, deque[Twin]] = {}  # Thousands may be alike, so each is sought once.
+
+    def take(self, change: Change, checksum: str) -> Twin | None:
+        if change.file_id:
+            return files.unchanged_file(self.catalog, change.file_id, checksum)
+        if checksum and checksum not in self.gone:
+            alike, folder = files.files_with_checksum(self.catalog, checksum), self.catalog.folder
+            self.gone[checksum] = deque(each for each in alike if not (folder / each.path).exists())
+        # Changes come by path too, so the files of a moved folder each find their own.
+        return self.gone[checksum].popleft() if self.gone.get(checksum) else None
+
+
 def store_readings(
     context: Context,
     batch: Sequence[Change],
     readings: Sequence[Reading],
     stamp: Row,
     remarks: Remarks,
+    twins: Twins,
 ) -> None:
     """Call inside a transaction."""
     catalog = context.catalog
     rows = _Rows(catalog)
     known = files.known_checksums(catalog, [each.checksum for each in readings])
     for change, reading in zip(batch, readings, strict=True):
-        twin = _twin(catalog, change, reading.checksum) if reading.checksum in known else None
+        twin = twins.take(change, reading.checksum) if reading.checksum in known else None
         if change.file_id and reading.parts is None:
             files.update_file(catalog, change.file_id, seen_ns=change.seen_ns, missing=0)
             if change.was_missing:
@@ -50,16 +68,6 @@ def store_readings(
                 remarks.add(change.path, contents)
             context.tally.add("files read")
     rows.store()
-
-
-def _twin(catalog: Catalog, change: Change, checksum: str) -> Twin | None:
-    """The same content under this name or a name that is gone: nothing need be recomputed."""
-    for twin in files.files_with_checksum(catalog, checksum):
-        if twin.id == change.file_id or (
-            checksum and not change.file_id and not (catalog.folder / twin.path).exists()
-        ):
-            return twin
-    return None
 
 
 def _stands(catalog: Catalog, twin: Twin, change: Change) -> bool:

@@ -6,6 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
+from rfdb import RfdbError, Study
 from rfdb.formats.identify import read_content, read_file
 from rfdb.formats.metadata.responses import FREQUENCY_HZ, evaluate, index
 
@@ -62,7 +63,20 @@ def test_dsurftomo_takes_its_periods_from_the_input_that_names_it(tmp_path):
         found = read_file(str(path)).parts[0]
         assert [each[4:8] for each in found.velocities] == [(22.8, 101.0, 7.5, 2.878)]
         assert [detail[:12] for _, detail in found.problems] == ["rows of Love", "line 3: both"]
-    assert "--redo ingest" in read_file(str(tmp_path / "para.in")).parts[0].notes[0]
+
+
+def test_dsurftomos_table_is_read_again_when_its_periods_are_edited(tmp_path):
+    (data := tmp_path / "data").mkdir()
+    (data / "surfdata.dat").write_text(TABLE)
+    study = Study(tmp_path / "catalog.db")
+    (data / "para.in").write_text(INPUT.format("surfdata.dat", "5"))
+    with pytest.raises(RfdbError, match="surfdata"):  # It needs a second period.
+        study.ingest(data)
+    for listed, periods_s in (("5 7.5", [7.5]), ("5 10.0", [10])):
+        (data / "para.in").write_text(INPUT.format("surfdata.dat", listed))
+        study.ingest(data)
+        assert study.sql("SELECT period_s FROM imported_velocities").period_s.tolist() == periods_s
+    assert study.ingest(data).done == {}
 
 
 ROOTS = "POLES 2\n-0.1 0.1\n-0.1 -0.1\n"

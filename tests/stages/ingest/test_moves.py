@@ -27,3 +27,15 @@ def test_a_catalog_that_is_moved_finds_its_files_again(tmp_path, caplog):
 
     study.compute(redo="ingest")
     assert study.sql("SELECT count(*) AS n FROM rfs WHERE settings_id IS NULL").n[0] == 1
+
+
+def test_many_files_that_are_alike_are_each_found_again(tmp_path):
+    (data := tmp_path / "data").mkdir()
+    for number in range(12):
+        (data / f"{number}.csv").write_text("station,latitude,longitude\nA,1.5,2\n")
+    study = Study(tmp_path / "catalog.db")
+    study.ingest(data)
+    query = "SELECT id, substr(path, 5) AS name, modified_ns, missing FROM files ORDER BY id"
+    before = study.sql(query)
+    study.ingest(data.rename(tmp_path / "away"))
+    assert study.sql(query).equals(before)
