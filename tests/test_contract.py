@@ -6,7 +6,10 @@ from pathlib import Path
 
 import rfdb
 from docs import api, reference
+from rfdb.receiver.crust.answer.doubts import KINDS
 from rfdb.settings.registry import PARAMETERS, PRESETS
+from rfdb.stages.pipeline import stages
+from rfdb.study.exporting import EXPORTS
 
 CONTRACT = Path(__file__).with_name("contract.txt")
 
@@ -39,6 +42,9 @@ def promises():
         yield f"setting {name}"
         yield from (f"setting {name}={choice}" for choice in setting.choices or ())
     yield from (f"preset {name}" for name in PRESETS)
+    yield from (f"export {name}" for name in EXPORTS)
+    yield from (f"redo {stage.name}" for stage in stages())
+    yield from (f"doubt {code}" for code in KINDS)
     for view, columns in reference.view_columns().items():
         yield from (f"view {view}.{column}" for column in columns)
 

@@ -1,7 +1,7 @@
-"""The constants that the manual quotes are those of the code.
+"""The constants that the manual and the site's Methods page quote are those of the code.
 
 Each phrase is filled from its module's names, and must then stand on its page. `!p` gives a share
-as a percentage, and `!a` a number without its sign.
+as a percentage, `!a` a number without its sign, and `!w` a small number as a word.
 """
 
 from importlib import import_module
@@ -127,12 +127,40 @@ PHRASES = {
             "`vs.moho_km` | {_CONSTANT_ERR_KM} km", "Else {_ANY_CRUST_KM} km",
             "| {_ANY_CRUST_ERR_KM} km; and", "with {_WITHIN_REGION_KM} km added"],
     },
+    "../templates/methods.html": {
+        "receiver.rf.recipe": ["band was {USUAL_LOW_HZ}–", "Hz, or {_RAISED_LOW_HZ}–"],
+        "receiver.hk.grid": ['over {{{{ (s["hk.min_h_km"] or {HkGrid.min_h_km})'],
+        "receiver.crust.grid": ['H ({{{{ (s["hk.min_h_km"] or {CrustGrid.min_h_km})'],
+        "receiver.crust.constants": [
+            "within {MODEL.right_within_km} km or {MODEL.right_within_share!p} of the truth"],
+    },
+    "../templates/methods/joint.html": {
+        "joint.model": ["in {N_CRUST!w} crustal layers"],
+        "joint.station": ["R-hat was at most {HIGHEST_R_HAT} and"],
+    },
+    "../templates/methods/ccp.html": {
+        "receiver.imaging.transition_zone": ["over {_MIN_SIGMA!w} times the noise"],
+    },
+    "../templates/methods/noise.html": {
+        "stages.noise.dispersion": [
+            '"min_wavelengths", "{_FEWEST_WAVELENGTHS[1]}"',
+            "({_FEWEST_WAVELENGTHS[0]} where other",
+            '"min_snr", "{_LEAST_SNR[1]}"', '"min_snr_long", "{_LEAST_SNR[1]}"'],
+        "noise.layers": ["layers to {BOTTOM_KM} km"],
+    },
+    "how-to/ccp.md": {
+        "stages.imaging.models": ["no model within {_REACH_KM} km"],
+        "catalog.joint.fits": ["its curve to {_WORST_MISFIT_KM_S} km/s"],
+    },
 }
 # fmt: on
+WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
 class AsInProse(Formatter):
     def convert_field(self, value, conversion):
+        if conversion == "w":
+            return dict(enumerate(WORDS)).get(value, f"{value:g}")
         number = {"p": 100 * value, "a": abs(value), None: value}[conversion]
         return f"{number:g}".replace("-", "−") + " %" * (conversion == "p")
 

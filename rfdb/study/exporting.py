@@ -16,7 +16,7 @@ from rfdb.study.figures import FigureVerbs
 from rfdb.study.messages.summary import Summary
 
 _OF_ANALYSES = {name: analysis for analysis in ANALYSES for name in analysis.exports}
-_EXPORTS = ("rfs", "results", "grid", *_OF_ANALYSES)
+EXPORTS = ("rfs", "results", "grid", *_OF_ANALYSES)
 
 
 class ExportingVerbs(FigureVerbs):
@@ -70,8 +70,8 @@ class ExportingVerbs(FigureVerbs):
         from rfdb.stages.export import files as export
 
         (path,) = as_paths(destination)
-        if what not in _EXPORTS:
-            raise UsageError(f"There is no export {what!r}: give one of {', '.join(_EXPORTS)}.")
+        if what not in EXPORTS:
+            raise UsageError(f"There is no export {what!r}: give one of {', '.join(EXPORTS)}.")
         if path.resolve() == self.path:
             raise UsageError(f"{path} is the catalog itself: give another name.")
         if what != "rfs" and (narrowing.get("since") or narrowing.get("until")):
