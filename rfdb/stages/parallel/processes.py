@@ -26,6 +26,7 @@ from rfdb.stages.parallel.memory import keep_freed_memory
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _AHEAD_PER_PROCESS = 8
 _PIPE_BYTES = 1 << 20
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # Tasks make many rows, and almost no cycles.
 _NOT_SENT = object()
 
 
@@ -125,4 +126,5 @@ def _start(parent_id: int, scratch: str) -> None:
     import rfdb.stages.rf.batches  # noqa: F401 (loaded now, so that it is frozen below)
 
     gc.freeze()  # loky collects garbage every second, and need not search the modules.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     gc.enable()
