@@ -4,6 +4,7 @@ The records come from a plain propagator of this file's own, with attenuation, s
 no code and no simplification with the waveform fit that they test.
 """
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,8 +21,9 @@ KINDS = (
     *("plain", "layered", "turned", *SEDIMENTS, "gradational", "mid-crust", "no Moho", "noise"),
     *("plain", "layered", "turned", *SEDIMENTS, "plain", "layered", "plain", "layered"),
 )
-_RATE_HZ, _SAMPLES, _LEAD_S, _KEPT_S = 10.0, 2048, 40.0, 170.0
-_FREQUENCY_HZ = np.fft.rfftfreq(_SAMPLES, 1 / _RATE_HZ)
+_RATE_HZ, SAMPLES, _LEAD_S, _KEPT_S = 10.0, 2048, 40.0, 170.0
+_FREQUENCY_HZ = np.fft.rfftfreq(SAMPLES, 1 / _RATE_HZ)
+_LAG_S = np.arange(SAMPLES) / _RATE_HZ
 _START = obspy.UTCDateTime(2020, 1, 1)
 MANTLE = (0.0, 8.05, 4.5, 1000.0)
 Layers = list[tuple[float, ...]]  # thickness, Vp, Vs, Qs and, if not that of rock, density
@@ -33,10 +35,14 @@ class Truth(NamedTuple):
     h_km: float | None
     sediment_km: float
     turn_deg: float
+    layers: Layers  # straight below the station
 
 
-def _sediment(kind: str, rng: np.random.Generator) -> Layers:
-    total_km = float(np.exp(rng.uniform(np.log(0.3), np.log(8))))
+def _basin_km(rng: np.random.Generator) -> float:
+    return float(np.exp(rng.uniform(np.log(0.3), np.log(8))))
+
+
+def sediment_layers(kind: str, total_km: float, rng: np.random.Generator) -> Layers:
     # Compaction makes deep basins faster.
     mean_vs = rng.uniform(0.7, 1.3) * 1.1 * total_km**0.35
     if kind == "uniform sediment":
@@ -76,7 +82,7 @@ def _model(kind: str, rng: np.random.Generator) -> tuple[Layers, float | None, f
         smooth = [(2.5, *v, 500.0) for v in ramp] + [MANTLE]
         return (smooth if rng.random() < 0.5 else [(0.0, 6.3, 3.6, 500.0)]), None, 0.0
     h_km = rng.uniform(20, 70)
-    cover = _sediment(kind, rng) if kind in SEDIMENTS else []
+    cover = sediment_layers(kind, _basin_km(rng), rng) if kind in SEDIMENTS else []
     sediment_km = sum(layer[0] for layer in cover)
     return [*cover, *_crust(kind, h_km - sediment_km, rng), MANTLE], h_km, float(sediment_km)
 
@@ -109,22 +115,34 @@ def surface_spectra(layers: Layers, slowness: float, omega: np.ndarray) -> np.nd
 
 
 def _coloured(rng: np.random.Generator, shape: np.ndarray, count: int) -> np.ndarray:
-    series = np.fft.irfft(np.fft.rfft(rng.normal(size=(count, _SAMPLES))) * shape)
+    series = np.fft.irfft(np.fft.rfft(rng.normal(size=(count, SAMPLES))) * shape)
     return series / series.std(axis=1, keepdims=True)
 
 
-def _motion(layers: Layers, slowness: float, snr: float, rng: np.random.Generator) -> np.ndarray:
-    """Radial, transverse and up: a random source, scattered coda, and microseisms."""
-    lag_s, hz = np.arange(_SAMPLES) / _RATE_HZ, _FREQUENCY_HZ
+def source_spectrum(rng: np.random.Generator) -> np.ndarray:
+    """Of a random rupture."""
+    hz = _FREQUENCY_HZ
     band = hz / (hz + 0.03) / (1 + (hz / rng.uniform(0.3, 1.0)) ** 2) * np.exp(-((hz / 2) ** 4))
-    rupture = rng.normal(size=_SAMPLES) * np.exp(-lag_s / rng.uniform(1.5, 8))
+    rupture = rng.normal(size=SAMPLES) * np.exp(-_LAG_S / rng.uniform(1.5, 8))
     rupture[0] += 4 * rng.choice([-1, 1])
-    source = np.fft.rfft(rupture) * band * np.exp(-2j * np.pi * hz * (_LEAD_S + 0.5))
+    return np.fft.rfft(rupture) * band * np.exp(-2j * np.pi * hz * (_LEAD_S + 0.5))
+
+
+def ground_motion(
+    layers: Layers,
+    slowness: float,
+    snr: float,
+    source: np.ndarray,
+    scatterers: np.ndarray,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Radial, transverse and up, with scattered coda on the first two, and microseisms."""
+    lag_s, hz = _LAG_S, _FREQUENCY_HZ
     passed = hz < 3
     response = np.zeros((3, len(hz)), dtype=complex)
     response[::2, passed] = surface_spectra(layers, slowness, 2 * np.pi * hz[passed])
-    scatterers = rng.normal(size=(2, _SAMPLES)) * np.exp(-lag_s / 25) * (1 - np.exp(-lag_s))
-    response[:2] += response[2] * np.fft.rfft(0.012 * scatterers)
+    coda = scatterers * np.exp(-lag_s / 25) * (1 - np.exp(-lag_s))
+    response[:2] += response[2] * np.fft.rfft(coda)
     signal = np.fft.irfft(response * source)
     signal *= snr / signal[2, (lag_s > _LEAD_S) & (lag_s < _LEAD_S + 20)].std()
     microseism = 0.15 / (1 + hz) + np.exp(-(((hz - 0.17) / 0.08) ** 2))
@@ -164,7 +182,7 @@ def _write_station(folder: Path, seed: int, index: int, place: tuple, quakes: li
     turn_deg = rng.uniform(15, 180) * rng.choice([-1, 1]) if kind == "turned" else 0.0
     typical_snr = rng.uniform(4, 12) * (kind != "noise")
     write_records(folder, code, place, quakes, layers, typical_snr, turn_deg, rng)
-    return Truth(code, kind, h_km, sediment_km, float(turn_deg))
+    return Truth(code, kind, h_km, sediment_km, float(turn_deg), layers)
 
 
 def write_records(
@@ -177,20 +195,37 @@ def write_records(
     turn_deg: float,
     rng: np.random.Generator,
 ) -> None:
+    def motion(number: int, slowness: float, back_azimuth_deg: float) -> np.ndarray:
+        snr, source = typical_snr * rng.lognormal(0, 0.7), source_spectrum(rng)
+        scatterers = 0.012 * rng.normal(size=(2, SAMPLES))
+        return ground_motion(layers, slowness, snr, source, scatterers, rng)
+
+    numbers = sorted(rng.choice(len(quakes), rng.integers(20, 61), replace=False))
+    write_motions(folder, code, place, {each: quakes[each] for each in numbers}, motion, turn_deg)
+
+
+def write_motions(
+    folder: Path,
+    code: str,
+    place: tuple,
+    quakes: dict[int, tuple],
+    motion: Callable[[int, float, float], np.ndarray],
+    turn_deg: float = 0.0,
+) -> None:
+    """`motion` is a function of an event's number, its slowness and its back-azimuth."""
     stream = obspy.Stream()
-    for number in sorted(rng.choice(len(quakes), rng.integers(20, 61), replace=False)):
-        time, latitude, longitude = quakes[number]
+    for number, (time, latitude, longitude) in quakes.items():
         distance_deg, back_azimuth_deg = distance_azimuth_deg(
             geocentric_latitude(place[0]), place[1], geocentric_latitude(latitude), longitude
         )
         travel_s, slowness = map(float, predict("P", distance_deg, 30))
-        radial, transverse, up = _motion(layers, slowness, typical_snr * rng.lognormal(0, 0.7), rng)
+        radial, transverse, up = motion(number, slowness, float(back_azimuth_deg))
         level = (radial + 1j * transverse) * np.exp(
             1j * np.radians(back_azimuth_deg + 180 - turn_deg)
         )
         header = {"network": "SY", "station": code, "sampling_rate": _RATE_HZ}
         header["starttime"] = time + round(travel_s - _LEAD_S, 1)
-        for letter, motion in zip("ZNE", (up, level.real, level.imag), strict=True):
-            counts = np.int32(200 * motion[: round(_KEPT_S * _RATE_HZ)])
+        for letter, trace in zip("ZNE", (up, level.real, level.imag), strict=True):
+            counts = np.int32(200 * trace[: round(_KEPT_S * _RATE_HZ)])
             stream += obspy.Trace(counts, header | {"channel": f"BH{letter}"})
     stream.write(str(folder / f"{code}.mseed"), "MSEED")
