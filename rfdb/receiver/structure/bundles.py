@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rfdb.earth.gather import Gather
+from rfdb.jit import kernel
 from rfdb.receiver.crust.constants import MODEL
 from rfdb.receiver.crust.likelihood.weighted import WeightedStack
 from rfdb.receiver.delays import phase_times_s
@@ -61,26 +62,39 @@ def bundle(gather: Gather, stack: WeightedStack) -> Bundles | None:
     rows = np.flatnonzero(np.isfinite(gather.back_azimuth_deg) & (gains > 0))
     if len(rows) < MODEL.fewest_for_structure:
         return None
-    gather, gains, variances = gather.select(rows), gains[rows], stack.variances[rows]
-    azimuth_deg, slowness = gather.back_azimuth_deg % 360, gather.slowness_s_km
+    gains, variances = gains[rows], stack.variances[rows]
+    azimuth_deg, slowness = gather.back_azimuth_deg[rows] % 360, gather.slowness_s_km[rows]
     keys = 1000 * (azimuth_deg // _BIN_DEG) + 2 * (slowness // _BIN_S_KM)
-    keys += gather.transverse.any(axis=1)
-    weights = (keys == np.unique(keys)[:, None]) * gains**2 / variances
-    totals = weights.sum(axis=1)
-    shares = weights / totals[:, None]
-    mean = (shares / gains / stack.scale).astype(np.float32)
+    numbers = np.unique(keys + gather.transverse.any(axis=1)[rows], return_inverse=True)[1]
+    totals = np.bincount(numbers, weights := gains**2 / variances)
+    shares = weights / totals[numbers]
+    sizes = (shares / gains / stack.scale).astype(np.float32)
+    radial, transverse = np.zeros((2, len(totals), gather.radial.shape[1]), dtype=np.float32)
+    for traces, out in ((gather.radial, radial), (gather.transverse, transverse)):
+        _add_up(np.ascontiguousarray(traces, dtype=np.float32), rows, numbers, sizes, out)
     bundled = Gather(
-        radial=mean @ gather.radial,
-        transverse=mean @ gather.transverse,
+        radial=radial,
+        transverse=transverse,
         start_s=gather.start_s,
         delta_s=gather.delta_s,
-        slowness_s_km=shares @ slowness,
-        back_azimuth_deg=shares @ azimuth_deg,
-        end_s=shares @ gather.end_s,
+        slowness_s_km=np.bincount(numbers, shares * slowness),
+        back_azimuth_deg=np.bincount(numbers, shares * azimuth_deg),
+        end_s=np.bincount(numbers, shares * gather.end_s[rows]),
         gauss_a=gather.gauss_a,
         has_direct_pulse=gather.has_direct_pulse,
     )
     return Bundles(bundled, 1 / totals / stack.scale**2, len(rows))
+
+
+@kernel
+def _add_up(
+    traces: np.ndarray, rows: np.ndarray, numbers: np.ndarray, sizes: np.ndarray, out: np.ndarray
+) -> None:
+    """Add each of some rows, times its size, to the row of `out` that has its number."""
+    for i in range(len(rows)):
+        trace, total, size = traces[rows[i]], out[numbers[i]], sizes[i]
+        for j in range(len(trace)):
+            total[j] += size * trace[j]
 
 
 def variation(bundles: Bundles, h_km: float, vpvs: float, vp_km_s: float) -> np.ndarray:
