@@ -14,7 +14,7 @@ import pandas as pd
 import rfdb
 from benchmarks.common import Row
 from benchmarks.population import SEDIMENTS, write_population
-from benchmarks.real import calibration, is_right
+from benchmarks.real import is_right
 from rfdb.settings.qc import STRICT
 
 _PLAIN_SETTINGS = {**STRICT, "orientation.correct": False, "sediment.method": "none"}
@@ -84,8 +84,6 @@ def measure(seed: int = 100, count: int = 200) -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
         table = run_population(Path(folder), seed, count)
     print(by_kind(table), file=sys.stderr)
-    right = is_right(table.h_km, table.h_km_true.astype(float))
-    print(calibration(table.assign(right=right)).round(2), file=sys.stderr)
     return rows_of(table)
 
 

@@ -106,15 +106,6 @@ def by_set(table: pd.DataFrame) -> pd.DataFrame:
     return counts.groupby("set", sort=False)[columns].sum()
 
 
-def calibration(table: pd.DataFrame) -> pd.DataFrame:
-    """In five bins, the mean probability and the share that is right."""
-    answered = table.dropna(subset="probability")
-    bins = pd.cut(answered.probability, [0, 0.5, 0.7, 0.85, 0.95, 1], right=False)
-    return answered.groupby(bins, observed=True).agg(
-        stations=("right", "size"), probability=("probability", "mean"), right=("right", "mean")
-    )
-
-
 def rows_of(table: pd.DataFrame, work: Path) -> list[Row]:
     def share(case: str, hits: pd.Series, least: float) -> Row:
         measured = f"{hits.sum()} of {len(hits)}"
@@ -164,7 +155,6 @@ def measure(work: Path | None = None) -> list[Row]:
         table = pd.concat(tables, ignore_index=True)
         table.to_csv(work / "stations.csv", index=False)
         print(by_set(table).to_string(), file=sys.stderr)
-        print(calibration(table[table.folder.isin(SYNTHETIC)]).round(2), file=sys.stderr)
         return rows_of(table, work)
 
 

@@ -114,8 +114,8 @@ def _constants_page():
     yield "# Constants and doubts"
     yield (
         "These are the numbers of [the crust's probability](../methods/crust.md). Amplitudes are "
-        "shares of direct P on bare rock. A fitted value was chosen among a few trials, "
-        "[as the validation says](../validation/crust.md#what-was-fitted)."
+        "shares of direct P on bare rock. [The validation](../validation/crust.md#what-was-fitted) "
+        "says how the values marked *fitted*, *trials* and *judgement* were found."
     )
     rows = []
     for each in dataclasses.fields(MODEL):

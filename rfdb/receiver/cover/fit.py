@@ -180,14 +180,12 @@ class CoverSearch:
         return CoverFit(cover, traces[0], pulse, covariance, float(log_prior))
 
 
-def thickness_error_km(fit: CoverFit) -> float:
-    """Of the whole cover."""
+def thickness_error_km(fit: CoverFit, least_share: float) -> float:
+    """Of the whole cover: that of the fit, and this share of any sediments."""
     shifted = thickness_km(np.vstack([fit.cover, fit.cover + 1e-4 * np.eye(len(fit.cover))]))
     slopes = (shifted[1:] - shifted[0]) / 1e-4
     sediments_km = shifted[0] - fit.cover[ICE_KM]
-    return float(
-        np.sqrt(slopes @ fit.covariance @ slopes + (MODEL.cover_error * sediments_km) ** 2)
-    )
+    return float(np.sqrt(slopes @ fit.covariance @ slopes + (least_share * sediments_km) ** 2))
 
 
 def describe_cover(fit: CoverFit, probability: float, fit_percent: float) -> Cover:
@@ -197,6 +195,5 @@ def describe_cover(fit: CoverFit, probability: float, fit_percent: float) -> Cov
     vp, vs = (total_km / float(np.sum(layers[:, THICKNESS] / layers[:, v])) for v in (VP, VS))
     delay_s = float(phase_times_s(total_km, vp / vs, vp)[0])
     ice_km = float(fit.cover[ICE_KM]) if fit.cover[ICE_KM] >= THINNEST_ICE_KM else None
-    return Cover(
-        total_km, thickness_error_km(fit), vp, vs, delay_s, ice_km, probability, fit_percent
-    )
+    error_km = thickness_error_km(fit, MODEL.cover_error)
+    return Cover(total_km, error_km, vp, vs, delay_s, ice_km, probability, fit_percent)

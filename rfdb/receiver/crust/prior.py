@@ -11,6 +11,11 @@ _DEGREES = 4.0
 _LEAST_REACH_KM = 50.0
 
 
+def bell(sigmas: np.ndarray) -> np.ndarray:
+    """exp(−x²/2), kept above 1e-100, as arithmetic on numbers that underflow is very slow."""
+    return np.exp(np.maximum(-0.5 * sigmas * sigmas, -230.0))
+
+
 def student(deviations: np.ndarray, degrees: float = _DEGREES) -> np.ndarray:
     """The shape of Student's t, whose long tails let the data overrule it."""
     return (1 + deviations**2 / degrees) ** (-(degrees + 1) / 2)

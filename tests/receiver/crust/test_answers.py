@@ -41,6 +41,12 @@ def test_crusts_that_the_prior_finds_rare_are_found(h_km, vpvs):
     assert answer.h_km == pytest.approx(h_km, rel=0.025, abs=0.3)
 
 
+def test_the_cleanest_rfs_give_a_sharp_peak_and_no_plateau():
+    case = pulses((30.0, 1.84, (0.2, 0.2, -0.17)), noise=0.001)
+    among = in_a_row(plain(32.0, 1.72), plain(31.0, 1.73), case, plain(32.0, 1.72), plain(31.0))[2]
+    assert (among.h_km, among.vpvs) == pytest.approx((30, 1.84), rel=0.012)
+
+
 def test_too_few_rfs_lower_the_grade_but_keep_the_answer():
     answer = alone(plain(35.0, count=2, noise=0.01))
     assert answer.grade == "C" and answer.h_km == pytest.approx(35, abs=0.5)
@@ -69,7 +75,8 @@ def test_the_probability_tells_right_from_wrong_and_does_not_flatter():
             scores.append((answer.probability, is_right, miss_km < 2 * answer.h_err_km))
     stated, right, covered = np.array(scores).T
     assert 0.3 < (is_likely := stated > 0.5).mean() < 0.85 and covered.mean() >= 0.9
-    assert right[is_likely].mean() > stated[is_likely].mean() > right[~is_likely].mean()
+    assert right[is_likely].mean() > right[~is_likely].mean() + 0.2
+    assert all(right[each].mean() > stated[each].mean() for each in (is_likely, ~is_likely))
 
 
 def test_noisy_rfs_count_for_little():
@@ -112,13 +119,24 @@ def test_three_phases_beat_a_higher_lone_pulse_unless_the_recipe_is_plain():
     assert highest.grade == "C" and highest.probability < 0.2
 
 
+def test_a_plain_peak_does_not_claim_multiples_that_it_lacks():
+    recipe = {"grade.choice": "highest", "hk.min_vpvs": 1.7, "hk.max_vpvs": 1.8}
+    lone_ps, clear = (
+        alone(case_of(pulse_gather([(35.0, 1.75, sizes)], noise=0.003), recipe))
+        for sizes in ((0.15, 0, 0), MOHO)
+    )
+    assert "vpvs_assumed" in codes(lone_ps) and "agree" not in lone_ps.note
+    assert "multiples agree" in clear.note
+
+
 def test_the_error_covers_a_rival_and_neighbours_choose(two_peaks):
     answer = alone(two_peaks)
     assert answer.grade == "C" and codes(answer)[0] == "rival"
     assert max(abs(answer.h_km - h_km) for h_km in (33, 47)) < 2 * answer.h_err_km
     for h_km in (33.0, 47.0):
         among = in_a_row(plain(h_km), plain(h_km - 1), two_peaks, plain(h_km + 1), plain(h_km))[2]
-        assert among.h_km == pytest.approx(h_km, abs=0.7) and among.h_alone_km == answer.h_km
+        assert among.h_km == pytest.approx(h_km, abs=0.7)
+        assert among.h_alone_km == pytest.approx(answer.h_km, abs=1e-9)
 
 
 def test_a_line_of_nodes_finds_what_none_can_alone():
@@ -128,6 +146,13 @@ def test_a_line_of_nodes_finds_what_none_can_alone():
     assert sum(abs(each.h_km - 51) < 4.1 for each in answers) >= 12
     assert sum(abs((alone(each).h_km or 0) - 51) < 4.1 for each in nodes) <= 8
     assert all(abs(each.h_km - 51) < 2 * each.h_err_km for each in answers)
+
+
+def test_a_weak_layer_under_a_whole_line_does_not_hide_a_fainter_moho():
+    layer, moho = (19.0, 1.75, (0.06, 0.05, -0.04)), (42.0, 1.75, (0.045, 0.025, -0.02))
+    nodes = [pulses(layer, moho, noise=0.07, count=12, seed=seed) for seed in range(12)]
+    answers = in_a_row(*nodes, step_deg=0.05)
+    assert sum(abs(each.h_km - 42) < 3.4 for each in answers) >= 10
 
 
 def test_a_station_that_adds_nothing_says_whose_number_it_has():

@@ -79,9 +79,12 @@ def decide(case: Case, views: Views, neighbours: Sequence[str]) -> Answer:
         words = "no Moho can be seen in its RFs" + ", or in its neighbours'" * bool(neighbours)
         return no_answer(case, Doubt("no_moho", words), profile)
 
-    is_measured = bool(peak) or views.own.fixes_vpvs(h_km, views.prior)
+    has_multiples = views.own.fixes_vpvs(h_km, views.prior)
+    is_measured = bool(peak) or has_multiples
     doubts = [*_standing_doubts(case), *rf_doubts(case.stack)]
     doubts += _depth_doubts(case, views, h_km, vpvs, is_measured)
+    if peak and not has_multiples:
+        doubts.append(Doubt("vpvs_assumed", KINDS["vpvs_assumed"].meaning))
     if case.pick:
         doubts += _pick_doubts(case, h_km)
     elif not (is_own or peak):
@@ -90,13 +93,13 @@ def decide(case: Case, views: Views, neighbours: Sequence[str]) -> Answer:
         doubts.append(Doubt("from_neighbours", f"its own RFs add nothing: H is from {names}{more}"))
     their_km = views.neighbours.best()[0]
     is_heard = bool(neighbours) and views.is_raised(views.neighbours, their_km)
-    if is_heard and abs(their_km - h_km) > 2 * tolerance_km(h_km):
+    if is_heard and abs(their_km - h_km) > MODEL.unlike_tolerances * tolerance_km(h_km):
         words = f"unlike its neighbours, which suggest {their_km:.0f} km"
         doubts.append(Doubt("unlike_neighbours", words))
 
     probability, doubts = final.probability(h_km), in_order(doubts)
     grade = grade_of(probability, doubts)
-    clear = [_CLEAR] if grade != "C" and is_own and is_measured and not case.pick else []
+    clear = [_CLEAR] if grade != "C" and is_own and has_multiples and not case.pick else []
     h_err_km, vpvs_err = _plain_errors(case, peak) if peak else final.errors(h_km, vpvs)
     low_km, high_km = final.interval_km()
     alone_km = peak.h_km if peak else views.own.best()[0]
@@ -176,7 +179,9 @@ def _depth_doubts(
         yield Doubt("broad", "H may be from {:.0f} to {:.0f} km".format(*final.interval_km()))
     if not is_measured:
         yield Doubt("vpvs_assumed", f"{KINDS['vpvs_assumed'].meaning}, so {vpvs:.2f} is assumed")
-    is_inside = 1.03 * grid.h_km[0] < h_km < 0.97 * grid.h_km[-1]
+    is_inside = (
+        (1 + MODEL.edge_share) * grid.h_km[0] < h_km < (1 - MODEL.edge_share) * grid.h_km[-1]
+    )
     if not is_inside or (is_measured and not grid.vpvs[1] < vpvs < grid.vpvs[-2]):
         yield Doubt("grid_edge", KINDS["grid_edge"].meaning)
 

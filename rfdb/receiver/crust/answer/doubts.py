@@ -8,8 +8,6 @@ from rfdb.receiver.crust.findings import Cover, StackSummary
 from rfdb.receiver.crust.ground import Ground, Site
 from rfdb.wording import counted
 
-_DEEP_BOREHOLE_M = 300.0  # the surface's reflection then comes a pulse's width after P and S
-_ONE_DIRECTION_DEG = 300.0
 WEAKLY = ", though scattering can mimic so weak a signal"
 
 
@@ -61,7 +59,7 @@ def grade_of(probability: float, doubts: Sequence[Doubt]) -> str:
 
 
 def site_doubts(site: Site, ground: Ground, cover: Cover | None) -> Iterator[Doubt]:
-    if (site.sensor_depth_m or 0.0) > _DEEP_BOREHOLE_M:
+    if (site.sensor_depth_m or 0.0) > MODEL.deep_borehole_m:
         words = (
             f"in a borehole {site.sensor_depth_m:.0f} m deep, whose surface echo is not modelled"
         )
@@ -83,7 +81,7 @@ def site_doubts(site: Site, ground: Ground, cover: Cover | None) -> Iterator[Dou
 def rf_doubts(stack: StackSummary) -> Iterator[Doubt]:
     if stack.n_rf < MODEL.fewest_rfs:
         yield Doubt("very_few_rfs", f"only {counted(stack.n_rf, 'RFs')}")
-    elif (stack.back_azimuth_gap_deg or 0.0) > _ONE_DIRECTION_DEG:
+    elif (stack.back_azimuth_gap_deg or 0.0) > MODEL.one_direction_deg:
         yield Doubt("one_direction", KINDS["one_direction"].meaning)
     if stack.dip_deg:
         words = f"the Moho dips {stack.dip_deg:.0f}° toward {stack.dip_direction_deg:03.0f}°"

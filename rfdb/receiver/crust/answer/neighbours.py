@@ -11,7 +11,7 @@ import numpy as np
 from rfdb.earth.geodesy import EARTH_RADIUS_KM, unit_vectors
 from rfdb.receiver.crust.constants import MODEL
 from rfdb.receiver.crust.grid import LOG_H_STEP
-from rfdb.receiver.crust.prior import student, vpvs_prior
+from rfdb.receiver.crust.prior import bell, student, vpvs_prior
 
 VPVS_AXIS = np.linspace(1.2, 4.0, 141)
 _WIDTHS = 0.01 * np.sqrt(2) ** np.arange(14)  # of the difference in log H between two stations
@@ -30,6 +30,7 @@ class Witness(NamedTuple):
     prior: np.ndarray
     h_ratios: np.ndarray  # its likelihood, with a mean of 1 under the prior
     vpvs_ratios: np.ndarray
+    interface_ratios: np.ndarray | None = None  # for any interface at each H, against none
 
 
 class Expectation(NamedTuple):
@@ -60,7 +61,9 @@ def expectations(witnesses: Sequence[Witness]) -> Iterator[Expectation]:
     h_ratios = np.array([each.h_ratios for each in witnesses])
     steps = np.arange(h_ratios.shape[1])
     h_blurs = [student(steps * LOG_H_STEP / width, _DEGREES) for width in _WIDTHS]
-    by_h = _tell(network, h_ratios, [each.prior for each in witnesses], h_blurs, _h_widths)
+    seen = [each.interface_ratios for each in witnesses if each.interface_ratios is not None]
+    priors, interfaces = [each.prior for each in witnesses], np.array(seen) if seen else None
+    by_h = _tell(network, h_ratios, priors, h_blurs, _h_widths, interfaces)
 
     usual, apart = vpvs_prior(VPVS_AXIS), VPVS_AXIS - VPVS_AXIS[0]
     vpvs_ratios = np.array([each.vpvs_ratios / (each.vpvs_ratios @ usual) for each in witnesses])
@@ -68,6 +71,7 @@ def expectations(witnesses: Sequence[Witness]) -> Iterator[Expectation]:
     every = np.arange(len(vpvs_blurs))[:, None]
     by_vpvs = _tell(network, vpvs_ratios, [usual] * len(network), vpvs_blurs, lambda km: every)
     assumed = np.minimum(_variance(vpvs_ratios * usual) / _variance(usual), 1)
+    own_vpvs = _kernel(bell(apart / MODEL.own_vpvs_spread))
     for near, h_prior, expected_vpvs in zip(network, by_h, by_vpvs, strict=True):
         if near:
             # Neighbours that see only Ps all err alike in H, by the Vp/Vs that they assume alike.
@@ -75,10 +79,11 @@ def expectations(witnesses: Sequence[Witness]) -> Iterator[Expectation]:
             share = MODEL.shared_error * np.average(
                 assumed[others.astype(int)], weights=_powers(km)
             )
-            spread = share * np.sqrt(_variance(expected_vpvs)) / (MODEL.usual_vpvs - 1) + 1e-4
+            spread = share * np.sqrt(_variance(expected_vpvs)) / (MODEL.usual_vpvs - 1)
+            spread = np.hypot(spread, MODEL.own_h_spread)
             shape = np.exp(-((np.arange(-_REACH, _REACH + 1) * LOG_H_STEP / spread) ** 2) / 2)
             h_prior = np.convolve(h_prior, shape / shape.sum())[_REACH:-_REACH]
-        yield Expectation(near, h_prior, expected_vpvs / usual)
+        yield Expectation(near, h_prior, expected_vpvs / usual @ own_vpvs)
 
 
 def _variance(chances: np.ndarray) -> np.ndarray:
@@ -99,15 +104,14 @@ def _tell(
     priors: Sequence[np.ndarray],
     blurs: Sequence[np.ndarray],
     choose: Callable[[np.ndarray], np.ndarray],
+    interfaces: np.ndarray | None = None,
 ) -> Iterator[np.ndarray]:
     """Each station's prior on one quantity, once its neighbours have been heard.
 
     `choose` gives, from their distances, the blur of each neighbour under each degree of likeness.
     """
-    blurred = np.empty((len(ratios), len(blurs), ratios.shape[1]), dtype=np.float32)
-    for index, blur in enumerate(blurs):
-        blurred[:, index] = ratios @ _kernel(blur)
-    blurred = (1 - MODEL.step_share) * blurred + MODEL.step_share
+    blurred = _messages(ratios, blurs, MODEL.step_share)
+    layers = None if interfaces is None else _messages(interfaces, blurs, MODEL.shared_layer_gap)
     links = []
     for near in network:
         others, km = np.array([i for i, _ in near], dtype=int), np.array([km for _, km in near])
@@ -123,7 +127,29 @@ def _tell(
         shares = np.exp(logs - logs.max()) / np.exp(logs - logs.max()).sum()
         shares = shares[:-1] * (1 - MODEL.unlike_share)
         told = prior * np.exp(powers @ np.log(blurred[others, chosen]))
+        if interfaces is not None and layers is not None:
+            theirs = np.exp(powers @ np.log(layers[others, chosen]))
+            told *= _below_shared_layer(interfaces[index] * np.maximum(theirs - 1, 0))
         yield shares @ (told / told.sum(axis=1, keepdims=True)) + (1 - shares.sum()) * prior
+
+
+def _messages(ratios: np.ndarray, blurs: Sequence[np.ndarray], unrelated: float) -> np.ndarray:
+    """As (stations, blurs, values), with this chance that a station says nothing of another."""
+    blurred = np.empty((len(ratios), len(blurs), ratios.shape[1]), dtype=np.float32)
+    for index, blur in enumerate(blurs):
+        blurred[:, index] = ratios @ _kernel(blur)
+    return (1 - unrelated) * blurred + unrelated
+
+
+def _below_shared_layer(shared_ratios: np.ndarray) -> np.ndarray:
+    """The gain of each Moho from an interface above it that the stations have in common.
+
+    Each station's own likelihood counts such an interface as a coincidence. Together they would
+    count it many times, and so take any layer that runs under all of them for the Moho.
+    """
+    above = np.cumsum(shared_ratios, axis=1) * MODEL.shared_layer_odds * LOG_H_STEP
+    apart = round(MODEL.shared_layer_apart / LOG_H_STEP)
+    return 1 + np.pad(above, ((0, 0), (apart, 0)))[:, :-apart]
 
 
 def _kernel(shape_by_distance: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from rfdb.receiver.crust.answer.case import Case
 from rfdb.receiver.crust.answer.decide import Answer, Views, decide, no_answer
 from rfdb.receiver.crust.answer.doubts import KINDS, Doubt
 from rfdb.receiver.crust.answer.neighbours import VPVS_AXIS, Witness, expectations
+from rfdb.receiver.crust.constants import MODEL
 from rfdb.receiver.crust.grid import CrustGrid
 
 
@@ -65,8 +66,16 @@ def decide_network(
 
 
 def _witness(case: Case, own_part: slice, count: int) -> Witness:
-    ratios, (prior, h_ratios) = case.ratios(case.pick_is_borne_out), np.zeros((2, count))
+    ratios, (prior, h_ratios, seen) = case.ratios(case.pick_is_borne_out), np.zeros((3, count))
     prior[own_part], h_ratios[own_part] = case.h_prior, np.r_[case.vpvs_prior, 1] @ ratios
     by_vpvs = np.interp(VPVS_AXIS, case.grid.vpvs, (ratios[:-1] + ratios[-1]) @ case.h_prior)
+    if not case.pick_is_borne_out:
+        seen[own_part] = interface_ratios(ratios, case.vpvs_prior)
     place = case.site.latitude, case.site.longitude
-    return Witness(*place, case.settings["grade.neighbour_km"], prior, h_ratios, by_vpvs)
+    return Witness(*place, case.settings["grade.neighbour_km"], prior, h_ratios, by_vpvs, seen)
+
+
+def interface_ratios(ratios: np.ndarray, vpvs_prior: np.ndarray) -> np.ndarray:
+    """A Moho that is seen, against one that is not, tells how clear an interface is."""
+    unseen = ratios[-1].max() / MODEL.moho_unseen
+    return np.minimum(vpvs_prior @ ratios[:-1] / unseen, MODEL.clearest_layer)

@@ -11,7 +11,6 @@ from rfdb.receiver.delays import REFERENCE_SLOWNESS_S_KM, vp_sensitivity
 
 _HELD, _SIGMAS = 0.9, 1.645  # a Gaussian holds this share within so many σ
 _REACHES = np.geomspace(1e-3, 1, 150)  # as shares of an axis
-_NARROWED = 0.8  # the share of the prior's spread under which Vp/Vs counts as measured
 
 
 def tolerance_km(h_km: np.ndarray | float) -> np.ndarray:
@@ -20,7 +19,7 @@ def tolerance_km(h_km: np.ndarray | float) -> np.ndarray:
 
 
 @lru_cache(maxsize=16)
-def _h_blur(share_by_vp: float) -> np.ndarray:
+def h_blur(share_by_vp: float) -> np.ndarray:
     by_vp, (chance, by_layers) = max(share_by_vp, LOG_H_STEP / 10), MODEL.misplaced
     spreads = np.array([[by_vp], [np.hypot(by_vp, by_layers)]]) / LOG_H_STEP
     reach = int(3 * spreads.max()) + 1
@@ -53,7 +52,7 @@ class Posterior:
     @cached_property
     def by_h(self) -> np.ndarray:
         """The probability of each H, with what the RFs cannot show: Vp, and misplacement."""
-        shape = _h_blur(self._per_vp[0] * self.vp_err_km_s)
+        shape = h_blur(self._per_vp[0] * self.vp_err_km_s)
         reach = len(shape) // 2
         blurred = np.convolve(self.cells.sum(axis=0), shape)[reach:-reach]
         return blurred / blurred.sum()
@@ -109,13 +108,13 @@ class Posterior:
         """Whether, about this H, Vp/Vs is clearly better known than it was before."""
         (after, spread), (before, usual) = (each._near(h_km, 3) for each in (self, prior))
         has_moved = (after[1] - before[1]) ** 2 > usual[1, 1]
-        return bool(spread[1, 1] < _NARROWED**2 * usual[1, 1] or has_moved)
+        return bool(spread[1, 1] < MODEL.narrowed_vpvs**2 * usual[1, 1] or has_moved)
 
     def rival_km(self, h_km: float) -> float | None:
         """The likeliest other peak, if it has a fair chance."""
         by_h, depths_km = self.by_h, self.grid.h_km
         peaks = 1 + np.flatnonzero((by_h[1:-1] > by_h[:-2]) & (by_h[1:-1] >= by_h[2:]))
-        peaks = peaks[np.abs(depths_km[peaks] - h_km) > 1.5 * tolerance_km(h_km)]
+        peaks = peaks[np.abs(depths_km[peaks] - h_km) > MODEL.rival_tolerances * tolerance_km(h_km)]
         if self._chances[peaks].max(initial=0) < MODEL.rival_chance:
             return None
         return float(depths_km[peaks[np.argmax(self._chances[peaks])]])

@@ -7,9 +7,12 @@ clutter that decays after P, plus a share of the cover's signal; its sizes are i
 from itertools import product
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from rfdb.jit import kernel
 from rfdb.receiver.crust.constants import MODEL
 from rfdb.receiver.crust.likelihood.weighted import WeightedStack
+from rfdb.receiver.crust.prior import bell
 from rfdb.receiver.fourier import fast_length
 
 _EARLY_FACTORS = np.array([0.33, 0.6, 1.0, 1.8, 3.3, 6.6])
@@ -21,13 +24,13 @@ _MEASURED_LAGS_S, _LONG_PERIOD_S, _ENVELOPE_S = 4.0, 2.0, 2.5
 class Clutter:
     def __init__(self, stack: WeightedStack) -> None:
         times_s, gauss_a = stack.times_s, stack.gauss_a
-        apart = np.abs(np.subtract.outer(*[np.arange(len(times_s))] * 2))
         lags_s = np.arange(len(times_s)) / gauss_a
-        self._nearby = np.exp(-((lags_s * gauss_a / 2) ** 2) / 2)[apart]
+        self._nearby = _by_lag(bell(lags_s * gauss_a / 2))
         self._nearby /= self._nearby.sum(axis=1, keepdims=True)
-        wide = np.exp(-((lags_s / _ENVELOPE_S) ** 2) / 2)[apart]
-        self.whiten = np.linalg.inv(np.linalg.cholesky(_correlation(stack, wide)[apart]))
+        wide = _by_lag(bell(lags_s / _ENVELOPE_S))
+        self.whiten = _whitener(_correlation(stack, wide))
         self.inverse = self.whiten.T @ self.whiten
+        self._whiten_rows = np.ascontiguousarray(self.whiten.T, dtype=np.float32)
 
         after_s, onset = np.maximum(times_s, 0), np.exp(-((gauss_a * times_s.clip(max=0)) ** 2) / 3)
         early, decay_s, late = np.array(
@@ -46,13 +49,43 @@ class Clutter:
             np.multiply.outer(np.square(MODEL.cover_errors), self._nearby @ cover**2) + floor**2
         )
         variances = (self._variances + missed[:, None].astype(np.float32)).reshape(-1, len(cover))
-        white = (residual.astype(np.float32) / np.sqrt(variances)) @ self.whiten.T.astype("f4")
+        white = (residual.astype(np.float32) / np.sqrt(variances)) @ self._whiten_rows
         total = _DEGREES + np.einsum("ij,ij->i", white, white).astype(float)
         logs = np.tile(self._log_prior, len(missed)) - np.log(variances).sum(axis=1) / 2
         logs -= (_DEGREES + len(cover)) / 2 * np.log(total)
         shares = np.exp(logs - logs.max())
         envelope = np.sqrt(shares * total / (_DEGREES + len(cover)) @ variances / shares.sum())
         return float(logs.max() + np.log(shares.sum())), envelope
+
+
+def _by_lag(values: np.ndarray) -> np.ndarray:
+    """The symmetric matrix that has these values on its diagonals."""
+    return sliding_window_view(np.r_[values[:0:-1], values], len(values))[::-1].copy()
+
+
+@kernel
+def _whitener(correlation: np.ndarray) -> np.ndarray:
+    """The inverse of the Cholesky factor of `_by_lag(correlation)`, by Levinson's recursion.
+
+    Each row is the error of predicting a sample from all before it, scaled to unit variance.
+    """
+    count = len(correlation)
+    rows, variance = np.zeros((count, count)), correlation[0]
+    terms, earlier = np.zeros(count), np.zeros(count)
+    terms[0] = 1.0
+    for order in range(count):
+        if order:
+            missed = 0.0
+            for lag in range(order):
+                earlier[lag] = terms[lag]
+                missed += terms[lag] * correlation[order - lag]
+            for lag in range(order):
+                terms[order - lag] -= missed / variance * earlier[lag]
+            variance -= missed**2 / variance
+        scale = 1 / np.sqrt(variance)
+        for lag in range(order + 1):
+            rows[order, order - lag] = scale * terms[lag]
+    return rows
 
 
 def _correlation(stack: WeightedStack, wide: np.ndarray) -> np.ndarray:

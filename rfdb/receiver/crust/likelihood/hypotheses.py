@@ -13,12 +13,10 @@ from rfdb.receiver.crust.likelihood.clutter import Clutter
 from rfdb.receiver.crust.likelihood.interfaces import sharpened, weigh_interfaces
 from rfdb.receiver.crust.likelihood.phases import PhaseFilters
 from rfdb.receiver.crust.likelihood.weighted import WeightedStack, direct_on_rock
-from rfdb.receiver.crust.prior import expected_h, h_prior, vpvs_prior
+from rfdb.receiver.crust.prior import bell, expected_h, h_prior, vpvs_prior
 
-_HOPELESS = 6.0  # in log probability: a cover that fits so much worse is not tried further
 _FIT_STEPS, _REFIT_STEPS = 4, 1
 _LEAST_KEPT_SHARE = 1e-4
-_ALIKE = np.array([[0.04], [0.15]])  # in the logarithms of S time and thickness
 
 
 class _Hypothesis(NamedTuple):
@@ -90,7 +88,7 @@ def _is_new(fit: CoverFit, others: list[_Judged]) -> bool:
         return False
     covers = np.array([fit.cover, *(each.fit.cover for each in others)])
     logs = np.log([s_time_s(covers), thickness_km(covers)])
-    return bool((np.abs(logs[:, 1:] - logs[:, :1]) > _ALIKE).any(axis=0).all())
+    return bool((MODEL.alike_covers < np.abs(logs[:, 1:] - logs[:, :1]).T).any(axis=1).all())
 
 
 class _Station:
@@ -125,13 +123,13 @@ class _Station:
         fits = [bare]
         for start in search.starts(observed, bare.envelope):
             rough = self._judged(search.refine(start, observed, bare.envelope, 1))
-            if rough.log_probability > bare.log_probability - _HOPELESS:
+            if rough.log_probability > bare.log_probability - MODEL.hopeless_log_odds:
                 fit = search.refine(rough.fit.cover, observed, rough.envelope, _FIT_STEPS)
                 fits.append(self._judged(fit))
         fits.sort(key=lambda each: -each.log_probability)
         covers: list[_Judged] = []
         for each in fits:
-            is_close = each.log_probability > fits[0].log_probability - _HOPELESS
+            is_close = each.log_probability > fits[0].log_probability - MODEL.hopeless_log_odds
             if is_close and _is_new(each.fit, covers):
                 covers.append(each)
         # Rock always stays, since a thin crust's phases look like those of a deep basin.
@@ -174,16 +172,21 @@ class _Station:
         if cover is not BARE and not cover[ICE_KM]:
             log_weight += MODEL.bottomless_power * min(np.log(evidence), 0)
         ratios = found.ratios
-        if found.log_gain > MODEL.clear_gain and log_weight > self._best_log_weight - _HOPELESS:
+        if (
+            found.log_gain > MODEL.clear_gain
+            and log_weight > self._best_log_weight - MODEL.hopeless_log_odds
+        ):
             finer = filters(left, floor / 2)
             ratios = sharpened(found, finer, stack.traces - refit.trace, grid, cover_km, self.prior)
         self._best_log_weight = max(self._best_log_weight, log_weight)
         # Clutter shows a crust that is far from uniform, whose mean velocity is less sure.
-        early = (stack.times_s > 2) & (stack.times_s < 8)
+        first_s, last_s = MODEL.early_window_s
+        early = (stack.times_s > first_s) & (stack.times_s < last_s)
         clutter = np.sqrt(np.mean((self.observed - modelled)[early] ** 2)) if early.any() else 0.0
-        error_km = MODEL.h_per_clutter * min(clutter, 0.2) * grid.h_km + 1e-3
-        error_km = error_km if cover is BARE else np.hypot(error_km, thickness_error_km(fit))
-        blur = np.exp(-((np.subtract.outer(grid.h_km, grid.h_km) / error_km) ** 2) / 2)
+        error_km = MODEL.h_per_clutter * min(clutter, MODEL.most_clutter) * grid.h_km + 1e-3
+        if cover is not BARE:
+            error_km = np.hypot(error_km, thickness_error_km(fit, MODEL.h_per_cover))
+        blur = bell(np.subtract.outer(grid.h_km, grid.h_km) / error_km)
         ratios = ratios / evidence @ (blur / blur.sum(axis=0))
         if self.ground.at_sea:
             ratios *= 1 - MODEL.sea_failure

@@ -13,8 +13,8 @@ from rfdb.receiver.crust.prior import vpvs_prior
 from rfdb.receiver.delays import phase_times_s
 
 _LOG_LAG_STEP, _FIRST_LAG_S = LOG_H_STEP / 2, 0.2
-_THINNEST_ROCK_KM = 3.0  # under any cover
-_HIGHEST_LOG = 220.0  # so that the product of three stays finite
+# The product of three ratios must stay finite. A plain limit would flatten the clearest peaks.
+_SOFTENED_LOG, _SOFTENING, _HIGHEST_LOG = 80.0, 0.1, 220.0
 _PEAK_REACH = 0.15  # in the logarithm of H
 
 
@@ -45,10 +45,10 @@ def _phase_ratios(
         for i in range(min(len(amplitudes), int(positions[-1]) + 2)):
             seen, noise = amplitudes[i], variances[i]
             both = noise + spreads[strength] ** 2
-            log = (seen**2 / noise - (seen - means[strength]) ** 2 / both) / 2
-            ratios[i] = absent + (1 - absent) * np.exp(min(log, _HIGHEST_LOG)) * np.sqrt(
-                noise / both
-            )
+            log = seen**2 / noise / 2
+            log = min(log, _SOFTENED_LOG + _SOFTENING * (log - _SOFTENED_LOG), _HIGHEST_LOG)
+            log -= (seen - means[strength]) ** 2 / both / 2
+            ratios[i] = absent + (1 - absent) * np.exp(log) * np.sqrt(noise / both)
         for j in range(len(positions)):
             i = int(positions[j])
             if i < len(amplitudes):
@@ -63,9 +63,17 @@ def _phase_ratios(
 
 @kernel
 def _sum_cells(
-    tables: np.ndarray, shares: np.ndarray, by_vpvs: np.ndarray, by_h: np.ndarray, out: np.ndarray
+    tables: np.ndarray,
+    shares: np.ndarray,
+    absent: float,
+    by_vpvs: np.ndarray,
+    by_h: np.ndarray,
+    out: np.ndarray,
 ) -> None:
-    """Add up the products of the three phases' ratios. `tables` is (phases, kinds, lags)."""
+    """Add up the products of the three phases' ratios. `tables` is (phases, kinds, lags).
+
+    `absent` is the chance that both multiples are missing.
+    """
     last = tables.shape[2] - 1
     for k in range(out.shape[0]):
         for j in range(out.shape[1]):
@@ -74,22 +82,23 @@ def _sum_cells(
             ppss = min(max(int(by_vpvs[2, k] + by_h[j]), 0), last)
             total = 0.0
             for kind in range(len(shares)):
-                product = tables[0, kind, ps] * tables[1, kind, ppps] * tables[2, kind, ppss]
-                total += shares[kind] * product
+                multiples = absent + (1 - absent) * tables[1, kind, ppps] * tables[2, kind, ppss]
+                total += shares[kind] * tables[0, kind, ps] * multiples
             out[k, j] = total
 
 
 class _Search:
     def __init__(self, filters: PhaseFilters, grid: CrustGrid, cover_km: float) -> None:
         self.filters, self.rock_km = filters, np.maximum(grid.h_km - cover_km, 0.1)
-        self.is_possible = self.rock_km >= min(_THINNEST_ROCK_KM, grid.h_km[0])
+        self.is_possible = self.rock_km >= min(MODEL.thinnest_rock_km, grid.h_km[0])
         self.per_km = phase_times_s(1.0, grid.vpvs, grid.vp_km_s, filters.stack.slowness_s_km)
         self._by_vpvs = np.log(self.per_km / _FIRST_LAG_S) / _LOG_LAG_STEP + 0.5
         self._by_h = np.log(self.rock_km) / _LOG_LAG_STEP
         steps = np.arange(max(self._by_vpvs.max() + self._by_h.max(), 0) + 1)
         self._positions = _FIRST_LAG_S * np.exp(_LOG_LAG_STEP * steps) / filters.lags_s[1]
-        reach = int(2.5 * max(MODEL.lag_jitters) / _LOG_LAG_STEP)
-        shifts = np.arange(-reach, reach + 1) * _LOG_LAG_STEP
+        self.excess = np.array([0.0, *MODEL.gradual_excess])  # by width
+        reach = int((2.5 * max(MODEL.lag_jitters) + self.excess.max()) / _LOG_LAG_STEP)
+        shifts = np.arange(-reach, reach + 1) * _LOG_LAG_STEP + self.excess[:, None]
         jitters = np.exp(-((shifts / np.array(MODEL.lag_jitters)[:, None]) ** 2) / 2)
         self._jitters = jitters / jitters.sum(axis=1, keepdims=True)
 
@@ -103,7 +112,7 @@ class _Search:
                 amplitudes[phase, width],
                 self.filters.variances[phase, width],
                 self._positions,
-                strengths * MODEL.phase_shares[phase],
+                strengths * MODEL.phase_sizes[phase],
                 strengths * MODEL.phase_spreads[phase],
                 MODEL.phase_absent[phase],
                 self._jitters[width],
@@ -114,7 +123,7 @@ class _Search:
         for out, (table, shares) in zip(found, kinds, strict=True):
             flat = np.ascontiguousarray(table).reshape(3, -1, table.shape[-1])
             weights = np.outer(MODEL.width_shares, shares).ravel()
-            _sum_cells(flat, weights, self._by_vpvs, self._by_h, out)
+            _sum_cells(flat, weights, MODEL.multiples_absent, self._by_vpvs, self._by_h, out)
         return found[0] * self.is_possible, found[1] * self.is_possible, amplitudes
 
 
@@ -133,12 +142,16 @@ def weigh_interfaces(
     search, by_vpvs = _Search(filters, grid, cover_km), vpvs_prior(grid.vpvs)
     moho, other, amplitudes = search.ratios(residuals)
     row, column = np.unravel_index(np.argmax(moho * by_vpvs[:, None]), moho.shape)
-    lags_s = search.per_km[:, row] * search.rock_km[column]
+    lags_s = np.outer(search.per_km[:, row] * search.rock_km[column], np.exp(-search.excess))
     at = np.minimum(np.rint(lags_s / filters.lags_s[1]).astype(int), len(filters.lags_s) - 1)
-    sizes = np.maximum(amplitudes[range(3), :, at] * np.sign(MODEL.phase_shares)[:, None], 0)
-    gains = np.sum(sizes**2 / filters.variances[range(3), :, at], axis=0) / 2
+    matched, variances = (
+        np.take_along_axis(each, at[..., None], 2)[..., 0]
+        for each in (amplitudes, filters.variances)
+    )
+    sizes = np.maximum(matched * np.sign(MODEL.phase_sizes)[:, None], 0)
+    gains = np.sum(sizes**2 / variances, axis=0) / 2
     width = int(np.argmax(gains + np.log(MODEL.width_shares)))
-    traces = filters.interface_traces(residuals, lags_s, width, pulses)
+    traces = filters.interface_traces(residuals, lags_s[:, width], width, pulses)
     moho_left, other_left, _ = search.ratios(residuals - traces)
 
     def besides(ratios: np.ndarray) -> np.ndarray:

@@ -118,5 +118,5 @@ class PhaseFilters:
         weighted = shapes @ self.inverse
         normal = weighted @ shapes.swapaxes(1, 2) + np.eye(6) * _STEADYING
         sizes = np.linalg.solve(normal, weighted @ residuals[..., None])
-        has_sign = sizes[:, :3] * np.array(MODEL.phase_shares)[:, None] > 0
+        has_sign = sizes[:, :3] * np.array(MODEL.phase_sizes)[:, None] > 0
         return np.sum(np.tile(has_sign, (2, 1)) * sizes * shapes, axis=1)
