@@ -1,10 +1,9 @@
-"""`python -m benchmarks.joint_accuracy [synthetic|rough|real ...]`: the joint inversion's errors.
+"""`python -m benchmarks.joint_accuracy [synthetic|networks|rough|real ...]`: the errors of `joint`.
 
 The synthetic RFs come from the propagator of `population.py`, and their curves from disba.
 """
 
 import json
-import os
 import sys
 import tempfile
 from dataclasses import replace
@@ -16,6 +15,8 @@ import pandas as pd
 
 from benchmarks.hk import pulse_gather
 from benchmarks.population import MANTLE, Layers, surface_spectra
+from benchmarks.real import DATA, is_right
+from benchmarks.rough_networks import write_network
 from rfdb import Study
 from rfdb.earth.gather import Gather
 from rfdb.earth.geodesy import EARTH_RADIUS_KM
@@ -27,7 +28,6 @@ from rfdb.receiver.crust.grid import CrustGrid
 from rfdb.receiver.crust.ground import Ground
 from rfdb.receiver.crust.prior import expected_h
 
-DATA = Path(os.environ.get("RFDB_REFERENCE_DATA", Path(__file__).parents[2] / "shared" / "data"))
 PERIODS_S = np.array([6.0, 8, 10, 12, 15, 18, 20, 25, 30, 35, 40])
 PRIOR = Prior(Ground(), CrustGrid(), *expected_h(None))
 _REAL = (("snu", "dispersion", "joint_end.mod", 30), ("h55a", "H55A.dsp", "joint.mod", 41))
@@ -103,22 +103,24 @@ def vs_by_10_km(layers: pd.DataFrame) -> np.ndarray:
     return layers.vs_km_s.to_numpy()[at].reshape(3, -1).mean(axis=1)
 
 
-def describe_rough(study: Study) -> str:
-    truth = json.loads((DATA / "synthetic_rough" / "truth.json").read_text())
-    found = study.sql("SELECT * FROM joint_results").set_index("station")
-    true_km = np.array([truth[code]["h"] for code in found.index])
-    right = {
-        name: np.sum(np.abs(found[name] - true_km) <= np.maximum(3, 0.08 * true_km))
-        for name in ("h_km", "h_alone_km", "hk_h_km")
-    }
-    models = study.sql("SELECT * FROM joint_models ORDER BY top_km").groupby("station")
-    misses = [vs_by_10_km(layers) - truth[code]["vs_by_10_km"][:3] for code, layers in models]
-    rms_km_s = np.sqrt(np.mean(np.square(misses), axis=0)).round(3)
+def judged(study: Study, truth: dict[str, tuple[float, np.ndarray]]) -> pd.DataFrame:
+    """`truth` has each station's H, and its Vs as `vs_by_10_km` gives it."""
+    found = study.sql("SELECT * FROM joint_results WHERE h_km").set_index("station")
+    models = dict(list(study.sql("SELECT * FROM joint_models ORDER BY top_km").groupby("station")))
+    return found.assign(
+        true_km=[truth[code][0] for code in found.index],
+        vs_misses=[vs_by_10_km(models[code]) - truth[code][1] for code in found.index],
+    )
+
+
+def describe_many(found: pd.DataFrame) -> str:
+    right = is_right(found.h_km, found.true_km).sum()
+    alone, hk = (is_right(each, found.true_km).sum() for each in (found.h_alone_km, found.hk_h_km))
+    covered = np.sum(np.abs(found.h_km - found.true_km) <= 2 * found.h_err_km)
+    rms_km_s = np.sqrt(np.mean(np.square(found.vs_misses.tolist()), axis=0)).round(3)
     return (
-        f"Rough crusts: of {len(found)}, {right['h_km']} right ({right['h_alone_km']} without "
-        f"neighbours, {right['hk_h_km']} by H-κ), "
-        f"{np.sum(np.abs(found.h_km - true_km) <= 2 * found.h_err_km)} within 2σ and "
-        f"{found.converged.sum()} converged; Vs to {rms_km_s} km/s rms"
+        f"of {len(found)}, {right} right ({alone} without neighbours, {hk} by RFs alone), "
+        f"{covered} within 2σ and {found.converged.sum()} converged; Vs to {rms_km_s} km/s rms"
     )
 
 
@@ -133,10 +135,31 @@ def describe_real(study: Study, model: Path) -> str:
     )
 
 
+def networks(seeds: range = range(100, 106)) -> None:
+    """Rough networks of every spacing, whose curves have errors of 0.02 km/s."""
+    found = []
+    for seed in seeds:
+        with tempfile.TemporaryDirectory() as scratch:
+            folder, random = Path(scratch), np.random.default_rng(seed)
+            rows, truth = ["network,station,period_s,phase_km_s,phase_err_km_s"], {}
+            for each in write_network(folder / "data", seed):
+                curve = random.normal(true_velocities(each.layers, PERIODS_S), 0.02)
+                rows += map(f"SY,{each.code},{{}},{{}},0.02".format, PERIODS_S, curve)
+                km, _, vs, _ = np.array([*each.layers, (99.0, *each.layers[-1][1:])]).T
+                layers = pd.DataFrame({"bottom_km": km.cumsum(), "vs_km_s": vs})
+                truth[each.code] = each.h_km, vs_by_10_km(layers)
+            (folder / "curves.csv").write_text("\n".join(rows))
+            found.append(judged(_inverted(folder, folder / "data", folder / "curves.csv"), truth))
+    print(f"Rough networks: {describe_many(pd.concat(found))}")
+
+
 def rough() -> None:
+    data = DATA / "synthetic_rough"
+    known = json.loads((data / "truth.json").read_text())
+    truth = {code: (each["h"], each["vs_by_10_km"][:3]) for code, each in known.items()}
     with tempfile.TemporaryDirectory() as folder:
-        data = DATA / "synthetic_rough"
-        print(describe_rough(_inverted(Path(folder), data / "data", data / "curves.csv")))
+        study = _inverted(Path(folder), data / "data", data / "curves.csv")
+        print(f"synthetic_rough: {describe_many(judged(study, truth))}")
 
 
 def real() -> None:
@@ -147,6 +170,6 @@ def real() -> None:
 
 
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (synthetic, rough, real)}
+    parts = {each.__name__: each for each in (synthetic, networks, rough, real)}
     for part in sys.argv[1:] or parts:
         parts[part]()

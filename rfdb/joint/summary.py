@@ -8,6 +8,7 @@ from rfdb.earth.propagator import VP, VS
 from rfdb.joint import model
 from rfdb.joint.posterior import Posterior
 from rfdb.receiver.crust.answer.posterior import tolerance_km
+from rfdb.receiver.crust.constants import MODEL
 
 EDGES_KM = np.r_[0, 0.25, 0.5, 1, 1.5, np.arange(2.0, 101)]
 VS_EDGES_KM_S = np.linspace(0.0, 5.2, 131)
@@ -54,8 +55,11 @@ def summarise(posterior: Posterior, rows: np.ndarray, weights: np.ndarray) -> Su
     rfs = np.nanmean(stacks.predicted(layers[::3], rows[::3]), axis=0)
     velocities = np.nanpercentile(posterior.velocities_km_s(layers[::3]), [5, 50, 95], axis=0)
     misses = velocities[1] - curve.velocity_km_s
+    middle_km, spread_km = _middle_and_error(h_km)
+    chance, share = MODEL.misplaced  # Layers too fine for the model displace this Moho too.
     values = (
-        *_middle_and_error(h_km),
+        middle_km,
+        np.hypot(spread_km, np.sqrt(chance) * share * middle_km),
         np.median(alone_km),
         *_middle_and_error(prior.vpvs(rows)),
         *_middle_and_error(model.mean_crust_km_s(layers, VP)),
