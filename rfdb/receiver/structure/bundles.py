@@ -65,7 +65,8 @@ def bundle(gather: Gather, stack: WeightedStack) -> Bundles | None:
     gains, variances = gains[rows], stack.variances[rows]
     azimuth_deg, slowness = gather.back_azimuth_deg[rows] % 360, gather.slowness_s_km[rows]
     keys = 1000 * (azimuth_deg // _BIN_DEG) + 2 * (slowness // _BIN_S_KM)
-    numbers = np.unique(keys + gather.transverse.any(axis=1)[rows], return_inverse=True)[1]
+    keys += np.asarray(gather.transverse.any(axis=1))[rows]
+    numbers = np.unique(keys, return_inverse=True)[1]
     totals = np.bincount(numbers, weights := gains**2 / variances)
     shares = weights / totals[numbers]
     sizes = (shares / gains / stack.scale).astype(np.float32)

@@ -23,8 +23,13 @@ class Interfaces(NamedTuple):
 
     ratios: np.ndarray  # (Vp/Vs + 1, H); the last row is for a Moho that leaves no trace
     traces: np.ndarray  # the strongest interface's phases in each of the three stacks
-    log_gain: float  # of the fit, from taking those away
+    log_gain: float  # of the fit, from taking those away; softened as in the ratios
     h_km: float  # of that interface
+
+
+@kernel
+def _softened(log: float) -> float:
+    return min(log, _SOFTENED_LOG + _SOFTENING * (log - _SOFTENED_LOG), _HIGHEST_LOG)
 
 
 @kernel
@@ -45,9 +50,7 @@ def _phase_ratios(
         for i in range(min(len(amplitudes), int(positions[-1]) + 2)):
             seen, noise = amplitudes[i], variances[i]
             both = noise + spreads[strength] ** 2
-            log = seen**2 / noise / 2
-            log = min(log, _SOFTENED_LOG + _SOFTENING * (log - _SOFTENED_LOG), _HIGHEST_LOG)
-            log -= (seen - means[strength]) ** 2 / both / 2
+            log = _softened(seen**2 / noise / 2) - (seen - means[strength]) ** 2 / both / 2
             ratios[i] = absent + (1 - absent) * np.exp(log) * np.sqrt(noise / both)
         for j in range(len(positions)):
             i = int(positions[j])
@@ -149,8 +152,8 @@ def weigh_interfaces(
         for each in (amplitudes, filters.variances)
     )
     sizes = np.maximum(matched * np.sign(MODEL.phase_sizes)[:, None], 0)
-    gains = np.sum(sizes**2 / variances, axis=0) / 2
-    width = int(np.argmax(gains + np.log(MODEL.width_shares)))
+    gains = sizes**2 / variances / 2
+    width = int(np.argmax(gains.sum(axis=0) + np.log(MODEL.width_shares)))
     traces = filters.interface_traces(residuals, lags_s[:, width], width, pulses)
     moho_left, other_left, _ = search.ratios(residuals - traces)
 
@@ -167,7 +170,7 @@ def weigh_interfaces(
     seen += np.minimum(moho, moho_left) * expected
     unseen = (1 + first + second + first * second / expected) * search.is_possible
     ratios = np.vstack([(1 - MODEL.moho_unseen) * seen, MODEL.moho_unseen * unseen]) / expected
-    return Interfaces(ratios, traces, float(gains[width]), float(grid.h_km[column]))
+    return Interfaces(ratios, traces, sum(map(_softened, gains[:, width])), float(grid.h_km[column]))
 
 
 def sharpened(
