@@ -40,6 +40,7 @@ class Constants:
         0.0129, "The amplitude that scattering adds to any phase, however many RFs there are.",
         FITTED)
     covered_floor: float = _constant(0.0145, "The same under a cover.", FITTED)
+    water_floor: float = _constant(0.035, "The same under water, which rings on.", _TRIED)
 
     # The Moho, and other interfaces.
     strengths: tuple[float, ...] = _constant(

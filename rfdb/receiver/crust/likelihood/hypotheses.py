@@ -151,6 +151,7 @@ class _Station:
         spectra = phase_filters(cover, self.ground, grid.vp_km_s, stack.slowness_s_km, pulses.at)
         spectra = self.direct_on_rock * fit.pulse * spectra
         floor = MODEL.clutter_floor if cover is BARE else MODEL.covered_floor
+        floor = MODEL.water_floor if self.ground.at_sea else floor
 
         def filters(envelope: np.ndarray, floor: float) -> PhaseFilters:
             inverse = self.clutter.inverse / np.outer(envelope, envelope)

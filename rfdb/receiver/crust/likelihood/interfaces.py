@@ -170,7 +170,8 @@ def weigh_interfaces(
     seen += np.minimum(moho, moho_left) * expected
     unseen = (1 + first + second + first * second / expected) * search.is_possible
     ratios = np.vstack([(1 - MODEL.moho_unseen) * seen, MODEL.moho_unseen * unseen]) / expected
-    return Interfaces(ratios, traces, sum(map(_softened, gains[:, width])), float(grid.h_km[column]))
+    log_gain = sum(map(_softened, gains[:, width]))
+    return Interfaces(ratios, traces, log_gain, float(grid.h_km[column]))
 
 
 def sharpened(
