@@ -60,7 +60,7 @@ def arrays_of(gather):
 
 def grades():
     shallow, _ = both = rival_crusts()
-    gathers = pulse_gather([shallow]), pulse_gather(both), pulse_gather((), noise=0.05)
+    gathers = pulse_gather([shallow]), pulse_gather(both), pulse_gather((), noise=0.02)
     figure, axes = plt.subplots(2, 3, figsize=(10, 4.6), layout="constrained", sharey="row")
     for grade, gather, (top, bottom) in zip("ACX", gathers, axes.T, strict=True):
         answer, arrays = alone(case_of(gather)), arrays_of(gather)
