@@ -134,8 +134,9 @@ def _sacpz_epoch(said: dict[str, str]) -> ResponseEpoch:
         raise UnusableError("no_station", detail)
     times: list[float | None] = []
     for key in ("START", "END"):
+        is_open = said.get(key, "") in ("", "None")  # as ObsPy writes an epoch with no date
         try:
-            times.append(parse_time(said[key]) if said.get(key) else None)
+            times.append(None if is_open else parse_time(said[key]))
         except ValueError:
             raise UnusableError("damaged", f"{key} {said[key]} is no date: correct it") from None
     codes = said.get("NETWORK", ""), said["STATION"], fields.location_code(said.get("LOCATION", ""))
