@@ -1100,7 +1100,7 @@ CREATE TABLE fetch_attempts (
 -- Each file of local curves or maps that the joint inversion was given.
 CREATE TABLE curve_files (
     id INTEGER PRIMARY KEY,
-    locator TEXT NOT NULL,                -- its path
+    locator TEXT NOT NULL,                -- its path, from the catalog's folder
     batch INTEGER NOT NULL,               -- counts the commands; a station takes the latest curve
     station TEXT NOT NULL,                -- whose curve it is, if the file does not say
     signature TEXT NOT NULL,              -- of its size and time

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rfdb.catalog.arrays import pack_arrays
+from rfdb.catalog.ingest.files import absolute_path, stored_path
 from rfdb.catalog.joint.curves import CurveFile, curve_files, store_curve_file
 from rfdb.catalog.joint.fits import JudgedStation, judged_stations
 from rfdb.catalog.state import fingerprint
@@ -33,17 +34,18 @@ def add_files(context: Context, paths: Sequence[Path]) -> None:
 
 
 def changed_files(context: Context) -> list[CurveFile]:
-    return [
-        each
-        for each in curve_files(context.catalog)
-        if Path(each.locator).is_file() and _signature(Path(each.locator)) != each.signature
-    ]
+    stored = [(each, _path(context, each)) for each in curve_files(context.catalog)]
+    return [each for each, path in stored if path.is_file() and _signature(path) != each.signature]
+
+
+def _path(context: Context, file: CurveFile) -> Path:
+    return Path(absolute_path(context.catalog, file.locator))
 
 
 def refresh_files(context: Context) -> None:
     """Read again those that were edited. One that has become unusable keeps its earlier curves."""
     for each in changed_files(context):
-        path = Path(each.locator)
+        path = _path(context, each)
         try:
             _store(context, path, _read(path), each.batch, each.station)
         except RfdbError as error:
@@ -58,7 +60,9 @@ def _store(
     context: Context, path: Path, velocities: "LocalVelocities", batch: int, station: str
 ) -> None:
     inputs = fingerprint([fingerprint(column.tobytes()) for column in velocities])
-    file = CurveFile(None, str(path.resolve()), batch, station, _signature(path), inputs)
+    file = CurveFile(
+        None, stored_path(context.catalog, path), batch, station, _signature(path), inputs
+    )
     store_curve_file(context.catalog, file, pack_arrays(velocities._asdict()))
 
 
