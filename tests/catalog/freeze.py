@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from obspy.io.sac import SACTrace
 
+from benchmarks.hk import pulse_gather
 from rfdb import Study
 from rfdb.catalog import migrations
 from rfdb.catalog.access.opening import open_for_writing
@@ -26,6 +27,7 @@ SITES = [
     records.Site("ROCK", 34.0, -117.5, 400, records.uniform_crust(30, 1.75)),
     records.Site("BASIN", 34.3, -116.2, 100, BASIN),
 ]
+_OF_ROCK = "SELECT * FROM rf_summary WHERE station = 'ROCK' ORDER BY event_time"
 SMALL = {
     "rf.source": "array",
     "rf.gauss_a": 2,
@@ -51,6 +53,17 @@ SMALL = {
 }
 
 
+def write_rfs(data):
+    """As another program would, and enough of them for a stack to have leading RFs."""
+    gather = pulse_gather(count=33)
+    place = {"knetwk": "SY", "kstnm": "MANY", "stla": 34.1, "stlo": -116.6, "kcmpnm": "R"}
+    labels = {"kuser0": "Ray Para", "user1": 2.5}
+    for number, radial in enumerate(gather.radial):
+        ray = {"user0": gather.slowness_s_km[number], "baz": gather.back_azimuth_deg[number]}
+        rf = SACTrace(data=radial[:400:2].copy(), b=-10, delta=0.2, **labels, **place, **ray)
+        rf.write(str(data / f"synthetic-{number:02}_P_R.sac"))
+
+
 def write_data(data):
     quakes = records.draw_quakes((34, -117), 6)
     records.as_catalog(quakes).write(str(data / "synthetic-events.xml"), "QUAKEML")
@@ -71,6 +84,8 @@ def write_data(data):
         for period_s in (6, 8, 12, 16)
     ]
     (data / "synthetic-paths.csv").write_text("\n".join(["lat1,lon1,lat2,lon2,period,c", *rows]))
+    noise.as_inventory(SITES).write(str(data / "SAC_PZs_synthetic"), "SACPZ")
+    write_rfs(data)
     (data / "README").write_text("All of these data are synthetic.")
 
 
@@ -80,16 +95,22 @@ def build(folder):
     (folder / "moho.csv").write_text("lat,lon,moho\n34,-118,30\n34,-116,31\n36,-118,32\n")
     study = Study(folder / "catalog.db")
     study.noise(data, settings=SMALL, report=False)
-    study.export("rfs", data / "imported", station="ROCK", until="2020-01-05")
     study.run(report=False)
-    study.flag("SY.ROCK", event=study.sql("SELECT * FROM rf_summary").event_time[1], reason="test")
+    study.flag("SY.ROCK", event=study.sql(_OF_ROCK).event_time[1], reason="test")
     study.pick("SY.ROCK", 30, reason="synthetic")
     curve = [f"ROCK,{period_s},{phase_km_s(period_s):.3f}" for period_s in (6, 10, 16, 24, 32)]
     (folder / "curves.csv").write_text("\n".join(["station,period_s,phase_km_s", *curve]))
     study.joint(folder / "curves.csv", report=False)
     study.velocity(report=False)
     study.ccp(sections={"line": (34, -118, 34.3, -116)}, report=False)
-    with open_for_writing(study.path) as catalog:
+    with open_for_writing(study.path) as catalog:  # What so few records cannot give is made up.
+        catalog.execute(
+            "INSERT INTO ccp_zone_picks VALUES (34, -117, 410, 660, 250, 5, 9, 3, 4, 1)"
+        )
+        catalog.execute(
+            "INSERT INTO clock_errors SELECT station_id, settings_id, 9, 6, 'synthetic' FROM rfs "
+            "JOIN stations ON stations.id = station_id WHERE station = 'BASIN' LIMIT 1"
+        )
         attempts.record_attempt(catalog, ("SY", "ROCK", 1.6e9, "P"), "synthetic", "no_data")
     return study.path
 

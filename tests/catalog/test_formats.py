@@ -109,7 +109,8 @@ def test_a_run_without_the_files_loses_no_result(old):
     )
     assert nodes == before
     assert now["correlation_sums"] == rows["correlation_sums"]
-    assert study.status().earlier["correlations"]
+    if "curve_files" not in rows:  # Format 1's correlations are of an earlier method.
+        assert study.status().earlier["correlations"]
 
 
 def test_a_migrated_catalog_has_the_schema_of_a_new_one(old, tmp_path):
