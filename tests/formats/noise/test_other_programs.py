@@ -97,6 +97,12 @@ def test_poles_and_zeros_in_any_order_and_unit_are_one_response(tmp_path, text):
     assert curve == pytest.approx(1000 * s**2 / (s**2 + 0.2 * s + 0.02))
 
 
+def test_an_epoch_whose_start_obspy_wrote_as_none_is_read():
+    text = "* STATION : A\n* CHANNEL : LHZ\n* START : None\nZEROS 3\n" + ROOTS + "CONSTANT 1\n"
+    problems = []
+    assert len(index(text.encode(), "SACPZ", "x", problems)) == 1 and problems == []
+
+
 def test_a_bad_date_costs_its_own_epoch_alone_and_is_named():
     block = "* STATION : A\n* CHANNEL : LHZ\n* END : {}\nZEROS 3\n" + ROOTS + "CONSTANT 1\n"
     text, problems = block.format("2010-12-04T16:60:60") + block.format("2030-01-01T00:00:00"), []

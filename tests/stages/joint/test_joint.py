@@ -75,6 +75,7 @@ def test_piece_by_piece_equals_all_at_once_and_an_edit_redoes_one_station(study,
     write_table(tmp_path / "a.csv", first)
     assert plain.compute(jobs=1).done["joint inversions"] == 1
     assert results(plain).equals(results(study))
+    assert plain.sql("SELECT * FROM curve_files WHERE locator LIKE '/%'").empty
     (tmp_path / "a.csv").unlink()
     assert invert(plain).done == {}
 
