@@ -103,7 +103,14 @@ def build(folder):
     study.joint(folder / "curves.csv", report=False)
     study.velocity(report=False)
     study.ccp(sections={"line": (34, -118, 34.3, -116)}, report=False)
-    with open_for_writing(study.path) as catalog:  # What so few records cannot give is made up.
+    with open_for_writing(study.path) as catalog:
+        attempts.record_attempt(catalog, ("SY", "ROCK", 1.6e9, "P"), "synthetic", "no_data")
+    return study.path
+
+
+def with_every_table_filled(path):
+    """What so few records cannot give is made up."""
+    with open_for_writing(path) as catalog:
         catalog.execute(
             "INSERT INTO ccp_zone_picks VALUES (34, -117, 410, 660, 250, 5, 9, 3, 4, 1)"
         )
@@ -111,13 +118,13 @@ def build(folder):
             "INSERT INTO clock_errors SELECT station_id, settings_id, 9, 6, 'synthetic' FROM rfs "
             "JOIN stations ON stations.id = station_id WHERE station = 'BASIN' LIMIT 1"
         )
-        attempts.record_attempt(catalog, ("SY", "ROCK", 1.6e9, "P"), "synthetic", "no_data")
-    return study.path
+    return path
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        with closing(sqlite3.connect(build(Path(scratch)))) as connection:
+        path = with_every_table_filled(build(Path(scratch)))
+        with closing(sqlite3.connect(path)) as connection:
             statements = list(connection.iterdump())
         with (DUMPS / f"{migrations.FORMAT_VERSION}.sql").open("x", encoding="utf-8") as dump:
             print(
