@@ -60,6 +60,8 @@ class StationMap(Surfaces):
             scale = colour_range(values[self.trusted(name)] if grids else values, layer)
             images = [_contours(x, y, z, layer, scale, name) for x, y, z, _ in grids]
             caption = f"{layer.meaning} {self._how_made(name)}"
+            if name == "moho_km" and any(each["elevation_m"] is None for each in self.stations):
+                caption += " A station with no elevation is taken to stand at sea level."
             marks = structure_marks(self.stations, self.origin) if name == "moho_km" else []
             if marks:
                 caption += (
