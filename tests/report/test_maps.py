@@ -22,7 +22,7 @@ def frame_of(latitude, longitude, moho_km, grade="A", h_err_km=1.0):
         facts
         | dict.fromkeys(("name", "station", "page"), f"S{number}")
         | {"latitude": lat, "longitude": lon, "moho_km": depth_km, "h_km": depth_km}
-        | {"h_err_km": error_km}
+        | {"h_err_km": error_km, "elevation_m": 0.0}
         for number, (lat, lon, depth_km, error_km) in enumerate(rows)
     ]
     return StationMap(stations, Settings({"report.grid_cells": 40}))
@@ -48,6 +48,13 @@ def test_one_station_or_those_with_no_answer_are_not_interpolated():
         assert surfaces(frame) == []
         assert "Nothing is interpolated" in frame.figures()[0].how_to_read
         assert np.diff(frame.bounds_km).min() >= 50
+
+
+def test_the_caption_says_when_an_elevation_is_unknown():
+    frame = frame_of([30, 31], 10, 35)
+    assert "no elevation" not in frame.figures()[0].how_to_read
+    frame.stations[0]["elevation_m"] = None
+    assert "no elevation" in frame.figures()[0].how_to_read
 
 
 def test_a_line_of_stations_gives_a_strip():
